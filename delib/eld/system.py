@@ -1,0 +1,200 @@
+"""A fleet of generators: what each may produce, and what that costs."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from delib import datasets
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["System", "load"]
+
+Array = NDArray[np.float64]
+
+COLUMNS = ("a", "b", "c", "e", "f", "p_min", "p_max")
+SHIPPED = ("13-unit", "40-unit", "13-unit-standard", "40-unit-standard")
+MAX_UNITS = 5000
+LARGEST = 1e30  # No sum or product of a few numbers this size overflows.
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class System:
+    """Generators with the fuel costs of Lai et al. (2012), eq. 22.
+
+    A unit that produces P MW, with p_min <= P <= p_max, costs per hour
+
+        a P² + b P + c + |e sin(f (p_min - P))|
+
+    Each coefficient is a sequence with one number a unit, or one number for all. `names`
+    label the units, and `notes` say how a file was read. With `B` (1/MW), `B0` (no unit) or
+    `B00` (MW), the lines lose P·B·P + B0·P + B00 MW, which the units must also supply.
+
+    >>> pair = System(a=[0.01, 0.02], b=8, c=100, e=0, f=0, p_min=0, p_max=200)
+    >>> float(pair.cost([100, 50]))
+    1550.0
+    """
+
+    a: Array
+    b: Array
+    c: Array
+    e: Array
+    f: Array
+    p_min: Array
+    p_max: Array
+    names: tuple[str, ...]
+    notes: tuple[str, ...]
+    B: Array | None
+    B0: Array | None
+    B00: float
+
+    def __init__(
+        self,
+        a: ArrayLike,
+        b: ArrayLike,
+        c: ArrayLike,
+        e: ArrayLike,
+        f: ArrayLike,
+        p_min: ArrayLike,
+        p_max: ArrayLike,
+        names: Sequence[str] | None = None,
+        notes: Sequence[str] = (),
+        B: ArrayLike | None = None,
+        B0: ArrayLike | None = None,
+        B00: float = 0.0,
+    ) -> None:
+        given = zip(COLUMNS, (a, b, c, e, f, p_min, p_max), strict=True)
+        columns = {name: _numbers(name, values) for name, values in given}
+        n = _count_units(columns)
+        fields: dict[str, Any] = {k: np.broadcast_to(v, (n,)) for k, v in columns.items()}
+
+        labels = [names] if isinstance(names, str) else names
+        fields["names"] = tuple(map(str, range(1, n + 1) if labels is None else labels))
+        if len(fields["names"]) != n:
+            raise ValueError(f"There are {n} units but {len(fields['names'])} names.")
+        fields["notes"] = (notes,) if isinstance(notes, str) else tuple(notes)
+
+        for i in np.flatnonzero(fields["p_min"] > fields["p_max"]):
+            raise ValueError(
+                f"Unit {fields['names'][i]}: p_min ({fields['p_min'][i]:g}) is above "
+                f"p_max ({fields['p_max'][i]:g}). Are they swapped?"
+            )
+
+        fields["B"] = None if B is None else _numbers("B", B, shape=(n, n))
+        fields["B0"] = None if B0 is None else _numbers("B0", B0, shape=(n,))
+        fields["B00"] = float(_numbers("B00", B00, shape=()))
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    def __len__(self) -> int:
+        return len(self.a)
+
+    def __repr__(self) -> str:
+        units = "1 unit" if len(self) == 1 else f"{len(self)} units"
+        losses = ", with losses" if self.has_losses else ""
+        return f"<System of {units}, {self.p_min.sum():g} to {self.p_max.sum():g} MW{losses}>"
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(max_rows=60)
+
+    @property
+    def has_losses(self) -> bool:
+        """Whether any loss coefficient differs from zero."""
+        return any(x is not None and np.any(x) for x in (self.B, self.B0, self.B00))
+
+    def unit_costs(self, power: ArrayLike) -> Array:
+        """Return each unit's cost per hour. The last axis of `power` runs over the units."""
+        p = self._outputs(power)
+        ripple = np.abs(self.e * np.sin(self.f * (self.p_min - p)))
+        return (self.a * p + self.b) * p + self.c + ripple
+
+    def cost(self, power: ArrayLike) -> Array:
+        """Return the fleet's cost per hour, for one dispatch or for each row of many.
+
+        The formula is evaluated as it stands: limits and demand are not checked.
+        """
+        return self.unit_costs(power).sum(axis=-1)
+
+    def loss(self, power: ArrayLike) -> Array:
+        """Return the MW lost in transmission, for one dispatch or for each row of many."""
+        p = self._outputs(power)
+        lost = np.full(p.shape[:-1], self.B00)
+        if self.B is not None:
+            lost = lost + ((p @ self.B) * p).sum(axis=-1)
+        if self.B0 is not None:
+            lost = lost + p @ self.B0
+        return lost[()]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the coefficients and limits, one row a unit."""
+        import pandas as pd
+
+        columns = {name: getattr(self, name) for name in COLUMNS}
+        return pd.DataFrame(columns, index=pd.Index(self.names, name="unit"))
+
+    def _outputs(self, power: ArrayLike) -> Array:
+        p = np.asarray(power, dtype=float)
+        if p.shape[-1:] != (len(self),):
+            raise ValueError(
+                f"A dispatch needs one output for each of the {len(self)} units, on its last "
+                f"axis, but this has shape {p.shape}."
+            )
+        return p
+
+
+def load(name: str) -> System:
+    """Return a benchmark system.
+
+    "13-unit" and "40-unit" are tables 9 and 10 of Lai et al. (2012) as printed.
+    "13-unit-standard" and "40-unit-standard" are the usual forms, which differ in one cell each.
+    """
+    if name not in SHIPPED:
+        raise ValueError(
+            f"No system is called {name!r}. Choose from {', '.join(SHIPPED)}, "
+            "or give a file to delib.eld.read."
+        )
+    with datasets.path(f"dispatch-{name}.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    a, b, c, e, f, p_min, p_max = ([float(row[k]) for row in rows] for k in COLUMNS)
+    return System(a, b, c, e, f, p_min, p_max, names=[row["unit"] for row in rows])
+
+
+def _numbers(name: str, values: ArrayLike, shape: tuple[int, ...] | None = None) -> Array:
+    """Make a read-only copy, or say what is wrong with the values."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("some are complex")
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}.") from None
+    if shape is not None and array.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, not {array.shape}.")
+    for i in np.flatnonzero(~(np.abs(array) <= LARGEST)):
+        where = f" (entry {i + 1})" if array.ndim else ""
+        raise ValueError(
+            f"{name} must be finite and at most {LARGEST:g} in size, "
+            f"but holds {array.flat[i]:g}{where}."
+        )
+    array.flags.writeable = False
+    return array
+
+
+def _count_units(columns: dict[str, Array]) -> int:
+    for name, values in columns.items():
+        if values.ndim > 1:
+            raise ValueError(f"{name} needs one number a unit, but has shape {values.shape}.")
+    lengths = {name: len(values) for name, values in columns.items() if values.ndim}
+    if len(set(lengths.values())) > 1:
+        listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise ValueError(f"Every coefficient needs one number a unit, but {listed}.")
+    n = max(lengths.values(), default=1)
+    if not 1 <= n <= MAX_UNITS:
+        raise ValueError(f"A system holds 1 to {MAX_UNITS} units, not {n}.")
+    return n
