@@ -1,0 +1,157 @@
+"""What every algorithm provides, and the steps that most of them share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+from numpy import ndarray
+
+from delib import operators
+
+if TYPE_CHECKING:
+    from delib.engine.batch import Batch
+    from delib.engine.streams import Draws
+
+__all__: list[str] = []
+
+BOUNDARIES = ("redraw", "clip", "reflect", "midpoint", "repeat", "none")
+MAX_TRIES = 100  # of the rule "repeat"; what is still outside then is redrawn
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """Settings, and a `step` that makes one generation. Whatever changes is in the batch."""
+
+    label: ClassVar[str]  # its name in tables and figures
+    batched: ClassVar[bool] = True  # False: a batch holds one run, whose shape may change
+
+    @property
+    def min_pop_size(self) -> int:
+        """The smallest population that can supply a target and its donors."""
+        return 4
+
+    def default_pop_size(self, dim: int) -> int:
+        """Ten points for each variable, but from 30 to 100."""
+        return min(max(10 * dim, 30), 100)
+
+    def start(self, batch: Batch) -> None:
+        """Set up `batch.memory`, once the first population has its values."""
+
+    def step(self, batch: Batch) -> None:
+        """Make one generation."""
+        raise NotImplementedError
+
+    def optima(self, batch: Batch, row: int) -> ndarray:
+        """The distinct optima of a finished run, one a row."""
+        return batch.best[0][[row]]
+
+
+class Parents:
+    """The material for mutants: for every point `(runs, pop)`, or for a few `(few, 1)`.
+
+    A mutation written with these arrays and with `rng` serves both cases.
+    """
+
+    def __init__(self, batch: Batch, few: tuple[ndarray, Draws] | None = None) -> None:
+        self.batch = batch
+        runs, n, dim = batch.population.shape
+        self._points = batch.population.reshape(-1, dim)
+        self.rng: Draws
+        self.targets: ndarray
+        if few is None:
+            self.run, self.own, self.rng = np.arange(runs), None, batch.rng
+            self.targets = batch.population
+        else:
+            index, self.rng = few
+            self.run, self.own = index // n, index[:, None] % n
+            self.targets = self._points[index, None]
+        self.width = self.targets.shape[1]  # draw rng.uniform(width) for one number each
+
+    def choose(self, k: int) -> ndarray:
+        """Pick `k` distinct donors, none of them the target: `k` arrays of flat indices."""
+        n = self.batch.fitness.shape[1]
+        return self.rng.others(k, n, self.own).swapaxes(0, 1) + (self.run * n)[:, None]
+
+    def points(self, chosen: ndarray) -> ndarray:
+        """The points at flat indices."""
+        return self._points.take(chosen, axis=0, mode="clip")
+
+    def donors(self, k: int) -> ndarray:
+        """`k` arrays of donors, each shaped like `targets`."""
+        return self.points(self.choose(k))
+
+    def best(self) -> ndarray:
+        """The best point of each target's population."""
+        place = self.batch.fitness.argmin(axis=1)[self.run]
+        return self.batch.population[self.run, place][:, None]
+
+
+Mutate = Callable[[Parents], ndarray]
+
+
+def mutants(
+    batch: Batch, mutate: Mutate, boundary: str, where: ndarray | None = None
+) -> ndarray:
+    """A mutant for each point. Under the rule "repeat", mutate again while it is outside.
+
+    Only the points that `where` marks are repeated. `memory["outside"]` counts the mutants
+    that were thrown away.
+    """
+    v = mutate(Parents(batch))
+    if boundary != "repeat":
+        return v
+    runs, n, dim = v.shape
+    outside = batch.box.outside(v).any(axis=-1)
+    index = np.flatnonzero(outside if where is None else outside & where)
+    rng, wasted = batch.rng.only(index, n), np.zeros(runs, dtype=np.int64)
+    v = v.reshape(-1, dim)
+    for _ in range(MAX_TRIES - 1):
+        if len(index) == 0:
+            break
+        wasted += np.bincount(index // n, minlength=runs)
+        v[index] = again = mutate(Parents(batch, (index, rng)))[:, 0]
+        still = batch.box.outside(again).any(axis=-1)
+        index = index[still]
+        rng.keep(np.asarray(still))
+    batch.memory["outside"] = batch.memory.get("outside", 0) + wasted
+    return v.reshape(runs, n, dim)
+
+
+def cross(batch: Batch, v: ndarray, Cr: float | ndarray, kind: str = "bin") -> ndarray:
+    """Cross each target with its mutant. An array `Cr` has shape `(runs, pop, 1)`."""
+    _, n, dim = v.shape
+    rule = operators.binomial if kind == "bin" else operators.exponential
+    mask = rule(batch.rng.coins(Cr, n, dim), batch.rng.integers(dim, n))
+    return operators.crossover(batch.population, v, mask)
+
+
+def confine(batch: Batch, trials: ndarray, boundary: str) -> ndarray:
+    """Apply a boundary rule to the few coordinates that need it, in place."""
+    box = batch.box
+    if boundary == "none":
+        trials[..., box.fixed] = box.low[box.fixed]
+        return trials
+    (index,) = box.outside(trials).reshape(-1).nonzero()
+    if boundary in ("redraw", "repeat"):
+        rng = batch.rng.only(index, trials[0].size)
+    if len(index):
+        j = index % box.dim
+        stray = trials.take(index), box.low[j], box.high[j]
+        if boundary == "clip":
+            trials.put(index, operators.clip(*stray))
+        elif boundary == "reflect":
+            trials.put(index, operators.reflect(*stray))
+        elif boundary == "midpoint":
+            trials.put(index, operators.midpoint(*stray, batch.population.take(index)))
+        else:
+            trials.put(index, operators.redraw(*stray, rng.uniform()))
+    return trials
+
+
+def compete(batch: Batch, trials: ndarray, boundary: str) -> None:
+    """Bring the trials into the box, evaluate them, and keep those that are no worse."""
+    trials = confine(batch, trials, boundary)
+    batch.select(trials, batch.evaluate(trials))

@@ -1,0 +1,51 @@
+"""Trigonometric differential evolution (Fan and Lampinen 2003, section 4)."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from delib.algorithms.base import BOUNDARIES, Algorithm, Parents, compete, cross, mutants
+from delib.operators import differential, trigonometric
+from delib.validation import check_choice, check_range
+
+if TYPE_CHECKING:
+    from delib.engine.batch import Batch
+
+__all__ = ["TDE"]
+
+
+@dataclass(frozen=True)
+class TDE(Algorithm):
+    """DE/rand/1/bin in which a mutant is trigonometric with probability `Mt`."""
+
+    label: ClassVar[str] = "TDE"
+
+    F: float = 0.99
+    Cr: float = 0.85
+    Mt: float = 0.05
+    _: KW_ONLY
+    boundary: str = "redraw"
+
+    def __post_init__(self) -> None:
+        check_range("F", self.F, 0, 2)
+        check_range("Cr", self.Cr, 0, 1)
+        check_range("Mt", self.Mt, 0, 1)
+        check_choice("boundary", self.boundary, BOUNDARIES)
+
+    def step(self, batch: Batch) -> None:
+        """Mutate, cross, select."""
+        v = mutants(batch, self._mutate, self.boundary)
+        compete(batch, cross(batch, v, self.Cr), self.boundary)
+
+    def _mutate(self, parents: Parents) -> np.ndarray:
+        chosen = parents.choose(3)
+        x1, x2, x3 = parents.points(chosen)
+        v = differential(x1, x2, x3, self.F)
+        if self.Mt > 0:  # with no draw, Mt = 0 is classic DE to the last bit
+            greedy = parents.rng.coins(self.Mt, parents.width)
+            f1, f2, f3 = parents.batch.fitness.take(chosen[:, greedy])
+            v[greedy] = trigonometric(x1[greedy], x2[greedy], x3[greedy], f1, f2, f3)
+        return v

@@ -1,0 +1,1 @@
+"""The loop that advances many runs together. Start reading at `loop.py`."""

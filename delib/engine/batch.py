@@ -1,0 +1,113 @@
+"""What an algorithm works on: the populations of several runs, as one array."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy import ndarray
+
+from delib.engine.objective import Objective
+from delib.engine.streams import Streams
+
+if TYPE_CHECKING:
+    from delib.engine.plan import Plan
+
+__all__: list[str] = []
+
+
+class Batch:
+    """Runs that advance together. Every array has the runs on its first axis.
+
+    An algorithm changes `population` `(runs, pop, dim)`, `fitness` `(runs, pop)` and the
+    arrays that it keeps in `memory`. It draws from `rng`, and gets values from `evaluate`,
+    which keeps the budget, the count and the best point so far.
+    """
+
+    def __init__(self, plan: Plan, runs: range) -> None:
+        self.plan = plan
+        self.box = plan.box
+        self.runs = np.array(runs)
+        self.rng = Streams(plan.entropy, runs)
+        self.objective = Objective(plan.function, plan.args, plan.vectorized)
+        self.memory: dict[str, ndarray] = {}
+        self.generation = 0  # the one being made, during a step
+        self.nfev = np.zeros(len(runs), dtype=np.int64)
+        self.population = self.sample(plan.pop_size)
+        if plan.init is not None:
+            self.population[:] = plan.init
+        if plan.x0 is not None:
+            self.population[:, 0] = plan.x0
+        self.fitness: ndarray = np.full(self.population.shape[:2], np.inf)
+        # One attribute, replaced whole: an interrupt cannot part a point from its value.
+        self.best = self.population[:, 0].copy(), np.full(len(runs), np.inf)
+
+    @property
+    def progress(self) -> float:
+        """t/T: the share of the budget that will be spent when this generation ends.
+
+        It is one number for the batch, so it suits algorithms whose runs all make one
+        trial for each point.
+        """
+        plan = self.plan
+        spent = (self.nfev[0] + self.fitness.shape[1]) / (plan.max_evals or np.inf)
+        return min(1.0, max(float(spent), self.generation / (plan.generations or np.inf)))
+
+    def sample(self, n: int) -> ndarray:
+        """Draw `n` points for each run, uniformly from the starting box."""
+        return self.plan.init_box.at(self.rng.uniform(n, self.box.dim))
+
+    def evaluate(self, points: ndarray, where: ndarray | None = None) -> ndarray:
+        """The values of `points` `(runs, n, dim)`, or of those that `where` marks.
+
+        A NaN from the objective becomes +inf. A point that was not evaluated (unmarked, or
+        past the budget) gets NaN, which loses every comparison.
+        """
+        runs, n, dim = points.shape
+        budget = self.plan.max_evals
+        if budget is not None and self.nfev.max() + n > budget:
+            wanted = np.ones((runs, n), dtype=bool) if where is None else where
+            where = wanted & (self.nfev[:, None] + wanted.cumsum(axis=1) <= budget)
+        rows = points.reshape(-1, dim) if where is None else points[where]
+        if len(rows) == 0 or self.objective.interrupted:
+            return np.full((runs, n), np.nan)
+
+        done = np.fmin(self.objective(rows), np.inf)
+        if len(done) == runs * n:
+            values = done.reshape(runs, n)
+            self.nfev = self.nfev + n
+        else:
+            values = np.full((runs, n), np.nan)
+            asked = np.arange(runs * n) if where is None else np.flatnonzero(where)
+            values.flat[asked[: len(done)]] = done
+            self.nfev = self.nfev + np.count_nonzero(values == values, axis=1)
+        if self.plan.noise is not None:
+            for row, rng in zip(values, self.rng.generators, strict=True):
+                if count := int(np.count_nonzero(row == row)):
+                    row[row == row] += self.plan.noise(rng, count)
+        self._note_best(points, values)
+        return values
+
+    def select(self, trials: ndarray, values: ndarray) -> ndarray:
+        """Replace each target whose trial is at least as good, and mark those."""
+        won = values <= self.fitness
+        self.population[won] = trials[won]
+        self.fitness = np.fmin(self.fitness, values)
+        return won
+
+    def keep(self, rows: ndarray) -> None:
+        """Drop every run but those in `rows`."""
+        self.runs, self.nfev = self.runs[rows], self.nfev[rows]
+        self.population, self.fitness = self.population[rows], self.fitness[rows]
+        self.best = self.best[0][rows], self.best[1][rows]
+        self.memory = {name: array[rows] for name, array in self.memory.items()}
+        self.rng.keep(rows)
+
+    def _note_best(self, points: ndarray, values: ndarray) -> None:
+        x, fun = self.best
+        lowest = np.fmin.reduce(values, axis=1)
+        (rows,) = (lowest < fun).nonzero()
+        if len(rows):
+            x = x.copy()
+            x[rows] = points[rows, (values == lowest[:, None]).argmax(axis=1)[rows]]
+            self.best = x, np.fmin(fun, lowest)

@@ -1,0 +1,206 @@
+"""`repeat` and `compare`."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from delib.algorithms import Algorithm, as_algorithm
+from delib.engine.plan import Plan, entropy
+from delib.experiments.outcomes import Comparison, Runs
+from delib.experiments.tasks import Cell, run_here, run_on
+from delib.problem import Problem
+from delib.progress import Progress
+from delib.validation import check_choice, check_count
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+__all__ = ["compare", "repeat"]
+
+EVALUATIONS_PER_VARIABLE = 2000  # the budget of a comparison that is given none
+Outcome = TypeVar("Outcome")
+
+
+def repeat(
+    f: Callable[..., Any],
+    bounds: Any = None,
+    algorithm: Algorithm | str = "de",
+    *,
+    runs: int = 50,
+    executor: Executor | None = None,
+    batch_size: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Runs:
+    """Make independent runs, many at once. The other options are those of `minimize`.
+
+    - `executor`: any `concurrent.futures.Executor`. The results are those of a serial run,
+      bit for bit.
+    - `batch_size`: the most runs to advance together, and so to give to one worker. Lower
+      it to share out a slow vectorised objective.
+
+    An interrupt returns the runs so far, with a warning. An error carries them as its
+    attribute `partial`.
+
+    >>> repeat(sum, [(0, 1)] * 2, runs=3, generations=10, seed=0).x.shape
+    (3, 2)
+    """
+    plan = Plan(f, bounds, algorithm, **options)
+    cell = Cell(plan.name, _label(plan.algorithm), plan)
+    return _conduct([cell], runs, executor, batch_size, progress, lambda _: cell.runs())
+
+
+def compare(
+    problems: Any,
+    algorithms: Any,
+    *,
+    runs: int = 50,
+    seed: int | np.random.Generator | None = None,
+    pop_size: int | Mapping[str, int] | None = None,
+    executor: Executor | None = None,
+    batch_size: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> Comparison:
+    """Run every algorithm on every problem. The other options are those of `repeat`.
+
+    - `problems`: each a `Problem` or a pair `(f, bounds)`.
+    - `algorithms`: each an algorithm or a name.
+    - `pop_size`: one for all, or a dict by the algorithms' labels.
+
+    Give lists, or dicts to choose the labels. Algorithms of equal `pop_size` start from the
+    same populations. A generation does not cost every algorithm the same, so `max_evals` is
+    the fair budget. With no budget a problem runs for its own `generations`, if it has any,
+    and otherwise for 2,000 evaluations a variable.
+
+    >>> table = compare({"plane": (sum, [(0, 1)] * 2)}, ["de", "tde"], runs=3, max_evals=300)
+    >>> table["plane", "TDE"].nfev
+    array([300, 300, 300])
+    """
+    problems = _labelled("problem", problems, _as_problem, _problem_name)
+    algorithms = _labelled("algorithm", algorithms, as_algorithm, _label)
+    sizes = pop_size if isinstance(pop_size, Mapping) else dict.fromkeys(algorithms, pop_size)
+    for label in sizes:
+        check_choice("algorithm in pop_size", label, algorithms)
+    options["seed"] = entropy(seed)
+    cells = []
+    for name, (f, bounds) in problems.items():
+        budget: dict[str, Any] = {}
+        limits = [options.get("generations"), options.get("max_evals")]
+        if limits == [None, None] and getattr(f, "generations", None) is None:
+            dim = Problem(name, f, bounds).dim if bounds is not None else f.dim
+            budget["max_evals"] = EVALUATIONS_PER_VARIABLE * dim
+        for label, algorithm in algorithms.items():
+            try:
+                plan = Plan(f, bounds, algorithm, pop_size=sizes.get(label), **options | budget)
+            except (TypeError, ValueError) as error:
+                error.add_note(f"Found while setting up {label!r} on problem {name!r}.")
+                raise
+            cells.append(Cell(name, label, plan))
+
+    def collect(complete: bool) -> Comparison:
+        return Comparison([cell.runs() for cell in cells], complete)
+
+    return _conduct(cells, runs, executor, batch_size, progress, collect)
+
+
+def _conduct(
+    cells: list[Cell],
+    runs: int,
+    executor: Executor | None,
+    batch_size: int | None,
+    progress: bool,
+    collect: Callable[[bool], Outcome],
+) -> Outcome:
+    """Fill the cells, and return `collect(complete)`."""
+    runs = check_count("runs", runs, 1)
+    if batch_size is not None:
+        batch_size = check_count("batch_size", batch_size, 1)
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor, such as "
+            f"ProcessPoolExecutor(), not {executor!r}."
+        )
+    if hasattr(executor, "get_executor"):
+        raise TypeError("That is a Dask client. Pass executor=client.get_executor().")
+    for cell in cells:
+        cell.plan.check_memory(runs)
+    parallel = executor is not None
+    tasks = [(cell, b) for cell in cells for b in cell.batches(runs, batch_size, parallel)]
+    try:
+        with Progress(runs * len(cells), progress) as report:
+            if executor is None:
+                run_here(tasks, report)
+            else:
+                run_on(executor, tasks, report)
+    except KeyboardInterrupt:
+        warnings.warn("Interrupted: these are the runs so far.", RuntimeWarning, stacklevel=3)
+        return collect(False)
+    except Exception as error:
+        vars(error)["partial"] = collect(False)
+        error.add_note(
+            f"The {sum(len(cell.results) for cell in cells)} finished runs are in this error's "
+            "attribute `partial`. In a notebook: import sys; sys.last_value.partial"
+        )
+        raise
+    return collect(True)
+
+
+def _labelled(
+    kind: str, given: Any, convert: Callable[[Any], Any], label: Callable[[Any], str]
+) -> dict[str, Any]:
+    """Turn one item, a list or a dict into a dict by label."""
+    if isinstance(given, Mapping):
+        pairs = [(str(name), convert(item)) for name, item in given.items()]
+    else:
+        many = (
+            isinstance(given, Iterable) and not isinstance(given, str) and not _is_pair(given)
+        )
+        pairs = [(label(item), item) for item in map(convert, given if many else [given])]
+    if not pairs:
+        raise ValueError(f"There is nothing to compare: give at least one {kind}.")
+    for name, count in Counter(name for name, _ in pairs).items():
+        if count > 1:
+            raise ValueError(
+                f"{count} {kind}s are called {name!r}. Give a dict, with a label for each."
+            )
+    return dict(pairs)
+
+
+def _is_pair(item: Any) -> bool:
+    """Whether it looks like `(f, bounds)`."""
+    if not (isinstance(item, tuple | list) and len(item) == 2 and callable(item[0])):
+        return False
+    return not (callable(item[1]) or isinstance(item[0], type) or _is_pair(item[1]))
+
+
+def _as_problem(item: Any) -> tuple[Any, Any]:
+    if isinstance(item, Problem):
+        return item, None
+    if _is_pair(item):
+        return item[0], item[1]
+    raise TypeError(
+        f"A problem is a delib.Problem or a pair (f, bounds), not {item!r:.80}. "
+        "For a test function, use delib.suites.problem(name)."
+    )
+
+
+def _problem_name(problem: tuple[Any, Any]) -> str:
+    f = problem[0]
+    return f.name if isinstance(f, Problem) else getattr(f, "__name__", type(f).__name__)
+
+
+def _label(algorithm: Algorithm) -> str:
+    """Its name, and the settings that differ from the defaults: `DE(F=0.5)`."""
+    changed = [
+        f"{field.name}={getattr(value, '__name__', value)}"
+        for field in fields(algorithm)
+        if (value := getattr(algorithm, field.name)) != field.default
+    ]
+    return algorithm.label + (f"({', '.join(changed)})" if changed else "")

@@ -1,0 +1,1 @@
+"""The exercises' checks: `check("7.1", answer)` calls `lesson07.exercise_1(answer)`."""

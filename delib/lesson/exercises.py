@@ -1,0 +1,87 @@
+"""Checking a reader's answer, without ever stopping the notebook."""
+
+from __future__ import annotations
+
+import re
+import traceback
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+__all__ = ["check"]
+
+CORRECT, UNSOLVED, WRONG = "correct.", "not solved yet.", "not right yet."
+
+
+class WrongAnswer(Exception):
+    """Raised by a check, with what is wrong."""
+
+
+def check(exercise: str, *answer: Any) -> None:
+    """Say whether an answer to an exercise, such as "7.1", is right, and if not, why."""
+    print(f"Exercise {exercise}: {_verdict(_find(exercise), answer)}")
+
+
+def require(condition: Any, fault: str) -> None:
+    """Fail the check with `fault` unless the condition holds."""
+    if not condition:
+        raise WrongAnswer(fault)
+
+
+def require_close(
+    got: Any, expected: Any, what: str, rtol: float = 1e-6, atol: float = 1e-9
+) -> None:
+    """Fail the check unless `got` has the shape and, nearly, the values of `expected`."""
+    expected = np.asarray(expected, dtype=float)
+    require(got is not None, f"For {what} I got None. Is a return statement missing?")
+    try:
+        values = np.asarray(got, dtype=float)
+    except (TypeError, ValueError):
+        raise WrongAnswer(f"For {what} I expected numbers, and got {got!r:.80}.") from None
+    require(
+        values.shape == expected.shape,
+        f"For {what} I expected shape {expected.shape}, and got shape {values.shape}.",
+    )
+    wrong = ~np.isclose(values, expected, rtol=rtol, atol=atol)
+    if wrong.any():
+        index = tuple(np.argwhere(wrong)[0].tolist())
+        place = f" at index {list(index)}" if index else ""
+        raise WrongAnswer(
+            f"For {what} I expected {expected[index]:.7g}{place}, and got {values[index]:.7g}."
+        )
+
+
+def _find(exercise: str) -> Callable[..., None]:
+    if match := re.fullmatch(r"(\d+)\.(\d+)", str(exercise)):
+        name = f"lesson{int(match[1]):02}"
+        if (Path(__file__).with_name("checks") / f"{name}.py").exists():
+            module = import_module(f"delib.lesson.checks.{name}")
+            if found := getattr(module, f"exercise_{match[2]}", None):
+                return found
+    raise ValueError(f'There is no exercise {exercise!r}. Use its number, such as "1.2".')
+
+
+def _verdict(test: Callable[..., None], answer: tuple[Any, ...]) -> str:
+    if any(part is ... for part in answer):
+        return UNSOLVED
+    try:
+        test(*answer)
+    except NotImplementedError:
+        return UNSOLVED
+    except WrongAnswer as fault:
+        return f"{WRONG} {fault}"
+    except Exception as error:
+        return f"{WRONG} Trying it raised {type(error).__name__}: {error}{_where(error)}"
+    return CORRECT
+
+
+def _where(error: Exception) -> str:
+    """The last line of the reader's own code that ran."""
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if frame.f_globals.get("__name__") == "__main__":
+            code = traceback.FrameSummary(frame.f_code.co_filename, line, "").line
+            return f"\n  in {frame.f_code.co_name}: {code}"
+    return ""
