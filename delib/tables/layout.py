@@ -1,0 +1,272 @@
+"""Find the table in a file: its header, its row of units and its rows of data."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice, zip_longest
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from delib.tables.grids import Cell, Grid, Row, Span, grids
+from delib.tables.table import Table, shown
+from delib.tables.values import readings
+
+__all__: list[str] = []
+
+Recogniser = Callable[[str], str | None]  # from a heading to the name of its column
+
+HEAD = 100  # the header is sought in this many rows, not counting empty ones
+RULE = re.compile(r"[-=_+:|─━ ]*[-=_─━]{3}[-=_+:|─━ ]*|```\w*")
+REMARK = re.compile(r"#\s|(notes?|source)\b", re.IGNORECASE)
+TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|σ)\b", re.IGNORECASE)
+UNIT = re.compile(
+    r"^[(\[].*[)\]]$|[$€£%°]|\w\w/\w|\w/\w\w|m/s"
+    r"|^([kmg]?w|p\.?u\.?|deg\w*|rad|dbm?|[hk]?pa|m?bar|torr|psi|[ckm]?m|s|min|[kmg]?hz|units?)$",
+    re.IGNORECASE,
+)
+
+
+class Header(NamedTuple):
+    row: Row
+    keys: list[str | None]
+    below: list[Row]  # the rest of the rows that were searched
+
+    def score(self) -> tuple[int, float]:
+        """Count the columns recognised, and the share of rows that are as long as this."""
+        fitted = [placed(row, self.row) for row in self.below]
+        same = sum(len(row.cells) == len(self.keys) for row in fitted)
+        return len(set(self.keys) - {None}), same / max(len(fitted), 1)
+
+
+def spellings(heading: str) -> tuple[str, str]:
+    """Reduce a heading to its letters and digits, with and without what is in brackets."""
+    text = unicodedata.normalize("NFKC", heading[:200]).casefold()
+    text = re.sub(r"</?\w+>|\\(mathrm|text|rm)", "", text)
+    bare = re.sub(r"[(\[].*[)\]]", "", text, flags=re.DOTALL)
+    return re.sub(r"[\W_]", "", text), re.sub(r"[\W_]", "", bare)
+
+
+def find_table(
+    path: str | PathLike[str],
+    recognise: Recogniser,
+    expected: Sequence[str],
+    *,
+    sheet: str | None,
+    max_rows: int,
+    max_megabytes: int,
+) -> Table:
+    """Find the table that has the most headings known to `recognise`.
+
+    The header decides the separator and the sheet, so neither is guessed from the data.
+    `expected` names the columns that a whole table has.
+    """
+    path = Path(path).expanduser()
+    found, first = [], None
+    for grid in grids(path, sheet, max_megabytes):
+        head = [row for row in islice(grid.rows, HEAD) if not is_rule(row)]
+        first = first or (head[0] if head else None)
+        best = max(headers(head, recognise), key=rank, default=None)
+        if best and any(best.keys):
+            found.append((grid, best))
+    if not found:
+        begins = f" Row {first.number} begins {shown(first.cells[0])}." if first else ""
+        names = ", ".join(map(repr, expected))
+        raise ValueError(
+            f"{path}: no header was found.{begins} "
+            f"Put a row above the numbers that names the columns: {names}."
+        )
+    whole = [
+        (grid, header)
+        for grid, header in found
+        if grid.sheet and header.score()[0] >= len(expected) and has_numbers(header.below)
+    ]
+    if len(whole) > 1:
+        rivals = [repr(grid.sheet) for grid, _ in whole]
+        raise ValueError(
+            f"{path}: sheets {' and '.join(rivals)} each hold such a table. "
+            "Choose one with --sheet NAME (in Python, sheet=NAME)."
+        )
+    grid, header = max(whole or found, key=lambda pair: pair[1].score())
+    place = f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path)
+    rows = list(islice(chain(header.below, grid.rows), max_rows + HEAD))
+    table = assemble(place, grid, header, rows)
+    if len(table.rows) > max_rows or next(grid.rows, None):
+        raise ValueError(f"{place} has more than the limit of {max_rows:,} rows.")
+    return table
+
+
+def rank(header: Header) -> tuple[int, bool]:
+    """Prefer more known headings, then a row with numbers right under it to a title."""
+    return len(set(header.keys) - {None}), has_numbers(header.below[:1])
+
+
+def headers(head: list[Row], recognise: Recogniser) -> Iterator[Header]:
+    """Offer each row as the header: alone, and joined with the row under it."""
+    for i, row in enumerate(head):
+        below = head[i + 1 :]
+        if row.spans:
+            row = with_margin(phrases(row, recognise), below)
+        keys = [recognise(str(cell)) for cell in row.cells]
+        yield Header(row, keys, below)
+        if below and not row.spans and not has_numbers(below[:1]):
+            pairs = zip_longest(map(str, row.cells), map(str, below[0].cells), fillvalue="")
+            texts = [
+                next(filter(recognise, (top, low, f"{top} {low}")), low or top)
+                for top, low in pairs
+            ]
+            joined = [recognise(text) for text in texts]
+            if len(set(joined) - {None}) > len(set(keys) - {None}) > 0:
+                yield Header(Row(row.number, list(texts)), joined, below[1:])
+
+
+def phrases(row: Row, recognise: Recogniser) -> Row:
+    """Join neighbouring words of aligned text where together they are a known heading."""
+    assert row.spans
+    cells: list[Cell] = []
+    spans: list[Span] = []
+    start = 0
+    while start < len(row.cells):
+        stop = start + 1
+        for end in range(start + 2, min(start + 4, len(row.cells)) + 1):
+            words = [str(cell) for cell in row.cells[start:end]]
+            if row.spans[end - 1][0] - row.spans[end - 2][1] > 1 or words[0] == "#":
+                break
+            if recognise(" ".join(words)) and not all(map(recognise, words)):
+                stop = end
+        cells.append(" ".join(map(str, row.cells[start:stop])))
+        spans.append((row.spans[start][0], row.spans[stop - 1][1]))
+        start = stop
+    return Row(row.number, cells, spans)
+
+
+def with_margin(header: Row, below: list[Row]) -> Row:
+    """Allow for the "#" that NumPy puts before a header, and pandas's unnamed index."""
+    assert header.spans
+    width, indent = len(header.cells), header.spans[0][0]
+    if header.cells[0] == "#" and width > 1 and all(len(r.cells) < width for r in below):
+        return Row(header.number, header.cells[1:], header.spans[1:])
+    if indent and all(
+        row.spans
+        and len(row.spans) == width + 1
+        and row.spans[0][1] < min(indent, row.spans[1][0] - 1)
+        for row in below
+    ):
+        return Row(header.number, ["", *header.cells], [(0, indent - 1), *header.spans])
+    return header
+
+
+def placed(row: Row, header: Row) -> Row:
+    """Put each word of an aligned row under its heading, if counting cannot do it.
+
+    Words that share a heading are joined by two spaces, so they never pass for a number.
+    """
+    if not row.spans or not header.spans or len(row.spans) == len(header.spans):
+        return row
+    words: list[list[str]] = [[] for _ in header.spans]
+    for cell, (start, end) in zip(row.cells, row.spans, strict=True):
+        overlaps = [min(end, right) - max(start, left) for left, right in header.spans]
+        if sum(overlap > 0 for overlap in overlaps) > 1:
+            return row
+        words[overlaps.index(max(overlaps))].append(str(cell))
+    return Row(row.number, ["  ".join(group) for group in words])
+
+
+def assemble(place: str, grid: Grid, header: Header, rows: list[Row]) -> Table:
+    width = len(header.keys)
+    known = [j for j, key in enumerate(header.keys) if key]
+    rows = [row for row in rows if not is_rule(row) and not is_remark(row)]
+    units = [""] * width
+    if rows and is_units(rows[0]):
+        above = placed(rows.pop(0), header.row).cells
+        if grid.separator == " " and len(above) != width:
+            above = []  # no telling which unit is whose
+        units = [str(cell) for cell in padded(above, width)]
+    rows = [placed(row, header.row) for row in rows]
+    total = rows.pop().number if len(rows) > 1 and is_total(rows, known) else None
+
+    # A short row is harmless only if what it leaves out is text, such as a remark.
+    numeric = [
+        j for row in rows[:HEAD] for j, cell in enumerate(row.cells[:width]) if readings(cell)
+    ]
+    needed = width if grid.separator == " " else max(numeric + known) + 1
+    for row in rows if grid.separator else []:
+        check_length(place, grid.separator, header.row, row, needed)
+    rows = [Row(row.number, padded(row.cells, width)) for row in rows]
+    headings = [" ".join(str(cell).split()) for cell in header.row.cells]
+    return Table(
+        place, grid.separator, header.row.number, headings, header.keys, units, rows, total
+    )
+
+
+def check_length(place: str, separator: str, header: Row, row: Row, needed: int) -> None:
+    """Refuse a row of a text file whose cells may have slipped into other columns."""
+    where, width = f"{place}, row {row.number}", len(header.cells)
+    for heading, cell in zip_longest(header.cells, map(str, row.cells), fillvalue=""):
+        if "\n" in cell and cell.count(separator) >= width - 1:
+            raise ValueError(
+                f"{where}, column {shown(heading)}: a quotation mark is left open, "
+                "and swallows the next row. Close or remove it."
+            )
+    named = max(j for j, heading in enumerate(header.cells) if heading != "") + 1
+    surplus = row.cells[width:] + [cell for cell in row.cells[named:width] if readings(cell)]
+    if any(surplus) and (len(row.cells) > width or separator == ","):
+        extra, last = shown(max(surplus, key=bool)), shown(header.cells[named - 1])
+        remedy = {
+            ",": "Put quotation marks round any cell that holds a comma.",
+            " ": "Put quotation marks round any cell that holds a space.",
+        }.get(separator, "Give every column a heading.")
+        raise ValueError(
+            f"{where}: there are more cells than headings, with {extra} past column {last}. "
+            + remedy
+        )
+    if len(row.cells) < needed:
+        raise ValueError(
+            f"{where}, column {shown(header.cells[len(row.cells)])}: the row ends before this "
+            f"column, with {len(row.cells)} of {width} cells. Fill in the missing one."
+        )
+
+
+def padded(cells: list[Cell], width: int) -> list[Cell]:
+    return [*cells, *[""] * (width - len(cells))][:width]
+
+
+def has_numbers(rows: list[Row]) -> bool:
+    return any(readings(cell) for row in rows for cell in row.cells)
+
+
+def is_rule(row: Row) -> bool:
+    """Is this a line drawn across the table, or a code fence?"""
+    return all(cell == "" or RULE.fullmatch(str(cell)[:300]) for cell in row.cells)
+
+
+def is_remark(row: Row) -> bool:
+    """Is this a comment or a footnote? A row that is mostly numbers never is."""
+    filled = [cell for cell in row.cells if cell != ""]
+    if not REMARK.match(f"{filled[0]} "):
+        return False
+    return 2 * sum(bool(readings(cell)) for cell in filled) < len(filled)
+
+
+def is_units(row: Row) -> bool:
+    return not has_numbers([row]) and any(UNIT.search(str(cell)) for cell in row.cells)
+
+
+def is_total(rows: list[Row], known: list[int]) -> bool:
+    """Is the last row labelled as a total, with a number that sums up its column?"""
+    last = rows[-1].cells
+    if not any(TOTAL.match(str(cell)) for cell in last):
+        return False
+    if rows[-1].spans and len(last) < len(rows[0].cells):
+        return True
+    for j in (j for j in known if j < len(last)):
+        column = [readings(row.cells[j]) for row in rows[:-1] if j < len(row.cells)]
+        for mark, claimed in readings(last[j]).items():
+            total = sum(cell.get(mark, math.nan) for cell in column)
+            sums = [total] if re.search("(?i)total|sum|σ", str(last)) else [total / len(column)]
+            if claimed and any(math.isclose(claimed, s, rel_tol=1e-3) for s in sums):
+                return True
+    return False
