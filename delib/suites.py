@@ -114,7 +114,8 @@ def _uniform_noise(rng: np.random.Generator, n: int) -> np.ndarray:
     return rng.random(n)
 
 
-# Tables 1 and 2 of Lai, Leung, Ling and Shi 2012.
+# Tables 1 and 2 of Lai, Leung, Ling and Shi 2012. Table 1 prints f4 without the weights i,
+# but the results in table 3 need them.
 LAI_2012 = {
     "f1": _posed("sphere", -50, 150, 300),
     "f2": _posed("rosenbrock", -2.048, 2.048, 500),
@@ -136,7 +137,7 @@ LAI_2012 = {
     "f18": _posed("schwefel", -500, 500, 500),
 }
 
-# Tables 1 and 2 of Lai, Leung and Ling 2009.
+# Tables 1 and 2 of Lai, Yeung and Leung 2009.
 LAI_2009 = {
     "f1": _posed("rosenbrock", -2.048, 2.048, 25),
     "f2": _posed("quartic", -1.28, 2.56, 60),
