@@ -73,7 +73,9 @@ class Parents:
     def choose(self, k: int) -> ndarray:
         """Pick `k` distinct donors, none of them the target: `k` arrays of flat indices."""
         n = self.batch.fitness.shape[1]
-        return self.rng.others(k, n, self.own).swapaxes(0, 1) + (self.run * n)[:, None]
+        chosen = self.rng.others(k, n, self.own).swapaxes(0, 1).astype(np.intp, order="C")
+        chosen += (self.run * n)[:, None]
+        return chosen
 
     def points(self, chosen: ndarray) -> ndarray:
         """The points at flat indices."""

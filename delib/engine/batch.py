@@ -49,9 +49,15 @@ class Batch:
         It is one number for the batch, so it suits algorithms whose runs all make one
         trial for each point.
         """
-        plan = self.plan
-        spent = (self.nfev[0] + self.fitness.shape[1]) / (plan.max_evals or np.inf)
-        return min(1.0, max(float(spent), self.generation / (plan.generations or np.inf)))
+        return self.spent(ahead=self.fitness.shape[1])
+
+    def spent(self, ahead: int = 0) -> float:
+        """The share of the budget that is spent, or will be in `ahead` more evaluations."""
+        generations, budget = self.plan.generations, self.plan.max_evals
+        share = self.generation / generations if generations else 0.0
+        if budget is not None:
+            share = max(share, (self.nfev.item(0) + ahead) / budget)
+        return min(share, 1.0)
 
     def sample(self, n: int) -> ndarray:
         """Draw `n` points for each run, uniformly from the starting box."""
@@ -85,13 +91,14 @@ class Batch:
             for row, rng in zip(values, self.rng.generators, strict=True):
                 if count := int(np.count_nonzero(row == row)):
                     row[row == row] += self.plan.noise(rng, count)
-        self._note_best(points, values)
+        self._note_best(points, values if len(done) == runs * n else np.fmin(values, np.inf))
         return values
 
     def select(self, trials: ndarray, values: ndarray) -> ndarray:
         """Replace each target whose trial is at least as good, and mark those."""
         won = values <= self.fitness
-        self.population[won] = trials[won]
+        self.population = np.ascontiguousarray(self.population)
+        np.copyto(_whole_points(self.population), _whole_points(trials), where=won)
         self.fitness = np.fmin(self.fitness, values)
         return won
 
@@ -105,9 +112,15 @@ class Batch:
 
     def _note_best(self, points: ndarray, values: ndarray) -> None:
         x, fun = self.best
-        lowest = np.fmin.reduce(values, axis=1)
-        (rows,) = (lowest < fun).nonzero()
-        if len(rows):
-            x = x.copy()
-            x[rows] = points[rows, (values == lowest[:, None]).argmax(axis=1)[rows]]
-            self.best = x, np.fmin(fun, lowest)
+        index = values.argmin(axis=1) + np.arange(0, values.size, values.shape[1])
+        lowest = values.take(index)
+        better = lowest < fun
+        if np.count_nonzero(better):
+            challengers = points.reshape(values.size, -1).take(index, axis=0)
+            self.best = np.where(better[:, None], challengers, x), np.minimum(fun, lowest)
+
+
+def _whole_points(points: ndarray) -> ndarray:
+    """View each point as one item, which NumPy copies much faster than a row of numbers."""
+    points = np.ascontiguousarray(points, dtype=float)
+    return points.view(f"V{8 * points.shape[-1]}")[..., 0]

@@ -49,7 +49,7 @@ def run_together(
                 batch.keep(np.flatnonzero(~ended))
                 log.keep(~ended)
             if report is not None:
-                report(len(results) + len(batch.runs) * batch.progress)
+                report(len(results) + len(batch.runs) * batch.spent())
     except KeyboardInterrupt:
         if log.length <= batch.generation:
             log.add(batch)

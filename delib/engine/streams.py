@@ -53,8 +53,11 @@ class Draws:
         if isinstance(p, ndarray):
             words = self._draw("words", shape, np.uint16, lambda words: words)
             return words < np.rint(p * 65536).astype(np.int32)
+        word: type = np.uint16
         threshold = round(float(p) * 65536)
-        return self._draw(("coins", p), shape, np.uint16, lambda words: words < threshold)
+        if threshold % 256 == 0:  # as for p = 1/2: a byte decides it just as exactly
+            word, threshold = np.uint8, threshold // 256
+        return self._draw(("coins", p), shape, word, lambda words: words < threshold)
 
     def others(self, k: int, n: int, own: ndarray | None = None) -> ndarray:
         """For each of `n` points, `k` distinct indices of other points: `(runs, k, n)`.
@@ -77,18 +80,24 @@ class Streams(Draws):
         # One ordinary generator for each run, for code that goes run by run.
         self.generators = [np.random.default_rng(own) for _, own in seeds]
         self._queues: dict[Hashable, tuple[ndarray, int]] = {}
+        self._keys = np.array([bits.random_raw() for bits in self._bits], dtype=np.uint64)
+        self._items = 0  # offered to `only` so far
 
     def only(self, index: ndarray, per_run: int) -> Hashed:
         """Streams for a few items, one a row: those at flat `index` of `(runs, per_run)`.
 
         Call it whether or not there are any. Then draw from it as often as you like.
         """
-        keys = self._draw("keys", (), np.uint64, lambda words: words)
-        run, place = np.divmod(index, per_run)
-        return Hashed(keys[run] + place.astype(np.uint64) * np.uint64(_GOLDEN))
+        first, self._items = self._items, self._items + int(per_run)
+        if len(index) == 0:
+            return Hashed(self._keys[:0])
+        run = index // per_run
+        item = (index - run * per_run + first).astype(np.uint64)
+        return Hashed(self._keys.take(run) + item * _GOLDEN)
 
     def keep(self, rows: ndarray) -> None:
         """Drop every run but those in `rows`."""
+        self._keys = self._keys[rows]
         self._bits = [self._bits[row] for row in rows]
         self.generators = [self.generators[row] for row in rows]
         self._queues = {key: (q[:, rows], used) for key, (q, used) in self._queues.items()}
@@ -99,7 +108,7 @@ class Streams(Draws):
         key = key, shape, word
         queue, used = self._queues.get(key, _NOTHING)
         if used == len(queue):
-            ahead = max(1, min(4 * used, 64, _AHEAD // (prod(shape) or 1)))
+            ahead = max(1, min(2 * used, 64, _AHEAD // (prod(shape) or 1)))
             count = ahead * prod(shape)
             raw = np.array([bits.random_raw(_raw_count(count, word)) for bits in self._bits])
             words: ndarray = raw.view(word)[:, :count].reshape(len(raw), ahead, *shape)
@@ -132,7 +141,7 @@ class Hashed(Draws):
 
 
 _GOLDEN = 0x9E3779B97F4A7C15
-_STRIDE = (_GOLDEN << 32) % 2**64  # each item has its own lane of the SplitMix64 sequence
+_STRIDE = (_GOLDEN << 40) % 2**64  # each item has its own lane of the SplitMix64 sequence
 _AHEAD = 8192  # numbers of one kind that a run draws at once, at most
 _NOTHING = np.empty(0), 0
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-BATCH_NUMBERS = 24_000  # coordinates in a batch, so that its arrays stay in the cache
+BATCH_NUMBERS = 48_000  # coordinates in a batch, so that its arrays stay in the cache
 MOST_RUNS = 100  # in a batch
 Report = Callable[[float], None]
 

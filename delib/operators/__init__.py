@@ -4,6 +4,7 @@ Points lie along the last axis, and any axes may come before it. Whatever is ran
 (donors, angles, uniform draws) comes in as an argument.
 """
 
+from delib.operators.adaptation import cauchy_factor, lehmer_mean
 from delib.operators.boundary import clip, midpoint, redraw, reflect
 from delib.operators.crossover import binomial, crossover, exponential
 from delib.operators.mutation import differential, gaussian, trigonometric
@@ -11,12 +12,14 @@ from delib.operators.wavelet import dilation, morlet, toward_bound, wavelet_step
 
 __all__ = [
     "binomial",
+    "cauchy_factor",
     "clip",
     "crossover",
     "differential",
     "dilation",
     "exponential",
     "gaussian",
+    "lehmer_mean",
     "midpoint",
     "morlet",
     "redraw",

@@ -16,7 +16,7 @@ def binomial(heads: ndarray, forced: int | ndarray) -> ndarray:
     """
     mask = np.array(heads, dtype=bool, order="C")
     row_starts = np.arange(0, mask.size, mask.shape[-1])
-    mask.reshape(-1)[row_starts + np.ravel(forced)] = True
+    mask.ravel()[row_starts + np.asarray(forced).ravel()] = True
     return mask
 
 
