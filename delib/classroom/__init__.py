@@ -1,0 +1,19 @@
+"""Handing out and grading assignments, for `delib assign` and `delib grade`.
+
+A submission passes through `submissions` (find it), `reading` (parse it), `repair` (match it
+to the master), `execution` (run it), `gradebook` (record it) and `feedback` (show it), in the
+order that `grading` sets. None of this is public.
+"""
+
+import importlib.util
+
+__all__: list[str] = []
+
+
+def require_nbgrader() -> None:
+    """Stop, with the remedy, where the teacher's extra is not installed."""
+    if importlib.util.find_spec("nbgrader") is None:
+        raise ValueError(
+            "This command needs nbgrader, which students do not. "
+            "Install it beside delib with: python -m pip install nbgrader"
+        )

@@ -1,0 +1,244 @@
+"""The nbgrader course folder that holds a class's grades between runs.
+
+A run writes automatic scores. Marks, extra credit and comments are the teacher's, entered in
+nbgrader's interface, and are only ever read here.
+"""
+
+import copy
+import html
+import json
+import os
+import re
+import sysconfig
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode, v4
+from nbgrader import utils
+from nbgrader.api import Gradebook, MissingEntry
+from nbgrader.preprocessors import SaveCells
+from sqlalchemy import URL
+
+from delib.classroom.markup import to_html
+from delib.classroom.masters import QUIET, Master, grade_id, is_scored, is_test
+
+__all__: list[str] = []
+
+CONFIG = """c = get_config()  # noqa: F821
+c.CourseDirectory.course_id = "default_course"
+"""
+RESERVED = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # no file has these names on Windows
+
+
+@dataclass
+class Student:
+    """What is known of a student besides their marks."""
+
+    id: str  # names their files, and them in nbgrader
+    name: str
+    site_id: str
+    file: str = ""
+    digest: str = ""  # of everything that the automatic scores depend on
+    page_digest: str = ""
+    timeout: float = 0  # the limit on a cell, if any cell was stopped
+    notes: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One question's outcome. `score` is None until it is marked."""
+
+    score: float | None
+    stale: bool = False  # marked by the teacher, for work that has changed since
+
+
+class Course:
+    """One assignment and its class. Use it in a `with` block."""
+
+    def __init__(self, folder: Path, master: Master) -> None:
+        self.folder = folder
+        self.master = master
+        self.index = folder / "students.json"
+        saved = {}
+        if self.index.exists():
+            saved = json.loads(self.index.read_text(encoding="utf-8"))
+            if saved["assignment"] != master.name:
+                raise ValueError(
+                    f"{folder} holds the grades of {saved['assignment']}. "
+                    f"Give {master.name} another --out."
+                )
+        elif folder.exists() and any(folder.iterdir()):
+            raise ValueError(f"{folder} exists and is not from grading. Choose another --out.")
+        self.students = [Student(**fields) for fields in saved.get("students", ())]
+        self.table_digest: str = saved.get("table_digest", "")
+        self.master_digest: str = saved.get("master_digest", "")
+
+    def __enter__(self) -> "Course":
+        name = self.master.name
+        self.folder.mkdir(exist_ok=True)
+        self.save()
+        url = URL.create("sqlite", database=str(self.folder.resolve() / "gradebook.db"))
+        # nbgrader runs `alembic`, which is not on the path unless the environment is active.
+        path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
+        with utils.setenv(PATH=path), Gradebook(url) as book:
+            book.update_or_create_assignment(name)
+        resources = {"nbgrader": {"notebook": name, "assignment": name, "db_url": url}}
+        try:
+            SaveCells(log=QUIET).preprocess(copy.deepcopy(self.master.blank), resources)
+        except RuntimeError:
+            raise ValueError(
+                f"{self.master.path} has gained, lost or renamed graded cells since "
+                f"{self.folder} was made. Undo that, or start afresh with another --out."
+            ) from None
+        if not (config := self.folder / "nbgrader_config.py").exists():
+            config.write_text(CONFIG, encoding="utf-8")
+        _write(self.master.solved, self._path("source"))
+        self.book = Gradebook(url)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.book.close()
+
+    def save(self) -> None:
+        """Write the index whole or not at all, so that an interrupted run can resume."""
+        state = {
+            "assignment": self.master.name,
+            "master_digest": self.master_digest,
+            "table_digest": self.table_digest,
+            "students": [asdict(student) for student in self.students],
+        }
+        draft = self.index.with_suffix(".tmp")
+        draft.write_text(json.dumps(state, indent=1), encoding="utf-8")
+        draft.replace(self.index)
+
+    def student(self, name: str, site_id: str) -> Student:
+        """Find a student, or enrol them under an id that no other has on any file system."""
+        for student in self.students:
+            if student.site_id == site_id and (site_id or student.name == name):
+                student.name = name
+                return student
+        words = re.findall(r"\w+", f"{name[:50]} {site_id[:20]}")
+        new = stem = "-".join(words) or "student"
+        taken = {student.id.casefold() for student in self.students}
+        number = 1
+        while new.casefold() in taken or RESERVED.fullmatch(new):
+            number += 1
+            new = f"{stem}-{number}"
+        self.students.append(Student(new, name, site_id))
+        return self.students[-1]
+
+    def notebook(self, student: Student) -> NotebookNode | None:
+        """The student's notebook as it was last run."""
+        path = self._path("submitted", student.id)
+        return nbformat.read(path, as_version=4) if path.exists() else None
+
+    def record(self, student: Student, notebook: NotebookNode, ran: bool) -> None:
+        """Store a notebook and, if it `ran`, its automatic scores."""
+        name = self.master.name
+        self.book.update_or_create_student(student.id)
+        with self.book.db.no_autoflush:  # or SQLAlchemy warns of nbgrader's half-made rows
+            self.book.update_or_create_submission(name, student.id)
+        entry = self.book.find_submission_notebook(name, name, student.id)
+        cells = {grade_id(cell): cell for cell in notebook.cells}
+        before = self.notebook(student)
+        outdated = False
+        for grade in entry.grades:
+            cell = cells[grade.name]
+            grade.auto_score = _score(cell, student) if ran and utils.is_grade(cell) else None
+            if grade.manual_score is None:
+                grade.needs_manual_grade = grade.auto_score is None
+            elif before and _work(before, cell) != _work(notebook, cell):
+                grade.needs_manual_grade = outdated = True
+        for comment in entry.comments:
+            cell = cells[comment.name]
+            untouched = cell.metadata.nbgrader.get("checksum") == utils.compute_checksum(cell)
+            unanswered = ran and untouched and utils.is_solution(cell)
+            comment.auto_comment = "No response." if unanswered else None
+        entry.flagged = entry.flagged or bool(student.flags)
+        self.book.db.commit()
+
+        path = self._path("submitted", student.id)
+        if outdated:
+            path.replace(unused(self._path("earlier", student.id)))
+        _write(notebook, path)
+        _write(self._for_marking(notebook, student), self._path("autograded", student.id))
+
+    def marks(self, student: Student) -> tuple[dict[str, Mark], dict[str, str]]:
+        """A student's marks for each question, and the comments on their answers."""
+        name = self.master.name
+        marks = dict.fromkeys(self.master.points, Mark(None))
+        try:
+            entry = self.book.find_submission_notebook(name, name, student.id)
+        except MissingEntry:
+            return marks, {}
+        for grade in entry.grades:
+            by_hand = grade.manual_score is not None
+            if by_hand or grade.auto_score is not None:
+                marks[grade.name] = Mark(grade.score, by_hand and grade.needs_manual_grade)
+        return marks, {note.name: note.comment for note in entry.comments if note.comment}
+
+    def _for_marking(self, notebook: NotebookNode, student: Student) -> NotebookNode:
+        """The copy that nbgrader's interface shows, with a guide under each written answer."""
+        models = {cell.id: cell for cell in self.master.solved.cells}
+        marking = copy.deepcopy(notebook)
+        cells = []
+        if remarks := student.flags + student.notes:
+            items = "".join(f"<li>{html.escape(remark)}</li>" for remark in remarks)
+            cells.append(v4.new_markdown_cell(_box(f"<ul>{items}</ul>", "alert alert-warning")))
+        for cell in marking.cells:
+            model = models.get(cell.id)
+            cells.append(cell)
+            if cell.cell_type == "markdown":  # the interface would obey a student's HTML
+                cell.source = _box(to_html(cell, bool(model and model.source == cell.source)))
+            if model and utils.is_solution(model) and is_scored(model):
+                if model.cell_type == "markdown":
+                    guide = to_html(model, trusted=True)
+                else:
+                    guide = f"<pre>{html.escape(model.source)}</pre>"
+                cells.append(v4.new_markdown_cell(_box(guide, "alert alert-info")))
+        marking.cells = cells
+        return marking
+
+    def _path(self, step: str, student_id: str = ".") -> Path:
+        name = self.master.name
+        return self.folder / step / student_id / name / f"{name}.ipynb"
+
+
+def unused(path: Path) -> Path:
+    """Return `path` with the first number that no file has yet, in a folder that exists."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    number = 1
+    while (numbered := path.with_stem(f"{path.stem}-{number}")).exists():
+        number += 1
+    return numbered
+
+
+def _score(cell: NotebookNode, student: Student) -> float | None:
+    try:
+        score: float | None = utils.determine_grade(cell, QUIET)[0]
+    except ValueError:
+        student.flags.append(f"{grade_id(cell)} returned more points than it is worth")
+        return None
+    return score
+
+
+def _work(notebook: NotebookNode, question: NotebookNode) -> list[str]:
+    """What a mark for `question` was given for: its own cell, or else the student's code."""
+    if utils.is_solution(question):
+        return [cell.source for cell in notebook.cells if cell.id == question.id]
+    own = [cell for cell in notebook.cells if not utils.is_locked(cell)]
+    return [cell.source for cell in own if cell.cell_type == "code" or not is_test(question)]
+
+
+def _box(content: str, style: str = "") -> str:
+    """Wrap HTML on one line, which a second pass through Markdown leaves alone."""
+    return f'<div class="{style}">{"&#10;".join(content.splitlines())}</div>'
+
+
+def _write(notebook: NotebookNode, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(".tmp")
+    draft.write_text(v4.writes(notebook), encoding="utf-8")
+    draft.replace(path)
