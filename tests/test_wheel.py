@@ -1,0 +1,122 @@
+"""The course as installed from a wheel or a git URL, in a clean environment elsewhere."""
+
+import ast
+import json
+import os
+import shutil
+import subprocess
+import sys
+import venv
+import zipfile
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("build", reason="needs build and a network: python start.py install dev")
+
+ROOT = Path(__file__).resolve().parent.parent
+LESSONS = sorted(file.name for file in ROOT.glob("notebooks/*.ipynb"))
+
+
+def run(*command, **options):
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", **options
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+class Student:
+    """An empty environment, and a home with spaces and accents in its name."""
+
+    def __init__(self, folder):
+        self.home = folder / "José's home"
+        self.home.mkdir()
+        venv.create(folder / "env", symlinks=os.name != "nt")
+        self.scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+        self.env = {
+            **{k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "VIRTUAL_ENV")},
+            "PATH": os.pathsep.join([str(self.scripts), *os.get_exec_path()]),
+            "JUPYTER_PREFER_ENV_PATH": "1",
+        }
+
+    def install(self, *arguments):
+        pip = [sys.executable, "-m", "pip", "--python", self.scripts.parent, "install"]
+        run(*pip, "--no-compile", "--constraint", "constraints.txt", *arguments, cwd=ROOT)
+
+    def run(self, program, *arguments):
+        program = shutil.which(program, path=self.scripts)
+        return run(program, *arguments, cwd=self.home, env=self.env)
+
+    def lessons(self, folder):
+        self.run("delib", "course", folder, "--no-launch")
+        return sorted((self.home / folder).rglob("*.ipynb"))
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--outdir", folder, ROOT)  # by way of the sdist
+    return next(folder.glob("*.whl"))
+
+
+@pytest.fixture(scope="module")
+def student(wheel, tmp_path_factory):
+    student = Student(tmp_path_factory.mktemp("installed"))
+    student.install(wheel)
+    return student
+
+
+def test_the_wheel_holds_the_data_lessons_and_masters_inside_the_package(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        names = set(archive.namelist())
+    for pattern in ("data/*.*", "notebooks/*.ipynb", "notebooks/assignments/*.ipynb"):
+        shipped = {f"delib/_{file.relative_to(ROOT).as_posix()}" for file in ROOT.glob(pattern)}
+        assert shipped
+        assert shipped <= names
+    assert all(name.startswith(("delib/", "delib-")) for name in names)
+
+
+def test_it_is_the_installed_delib_that_runs(student):
+    where = student.run("python", "-c", "import delib; print(delib.__file__)")
+    assert Path(where.strip()).is_relative_to(student.scripts.parent)
+
+
+def test_the_lessons_are_copied_and_the_first_one_runs(student):
+    lessons = student.lessons("my course")
+    assert [file.name for file in lessons] == LESSONS
+    student.run("jupyter", "execute", "--output", student.home / "ran", lessons[0])
+    cells = json.loads((student.home / "ran.ipynb").read_bytes())["cells"]
+    assert any("widget-view" in str(cell.get("outputs")) for cell in cells)
+
+
+def test_no_lesson_imports_what_a_student_lacks(student):
+    from IPython.core.inputtransformer2 import TransformerManager
+
+    imports = {
+        ast.unparse(statement)
+        for lesson in student.lessons("my course")
+        for cell in json.loads(lesson.read_bytes())["cells"]
+        if cell["cell_type"] == "code"
+        for source in [TransformerManager().transform_cell("".join(cell["source"]))]
+        for statement in ast.parse(source).body
+        if isinstance(statement, ast.Import | ast.ImportFrom)
+    }
+    assert "import delib" in imports
+    student.run("python", "-c", "\n".join(sorted(imports)))
+
+
+def test_dispatch_works_on_the_installed_data(student):
+    code = "import delib; print(delib.datasets.path('dispatch-13-unit-standard.csv'))"
+    fleet = student.run("python", "-c", code).strip()
+    report = student.run("delib", "dispatch", fleet, "--demand", "1800")
+    assert "17963.83" in report.replace(",", "")  # this system's best known cost
+
+
+def test_a_git_url_installs_the_same_course(student):
+    if not (ROOT / ".git").exists() or not shutil.which("git"):
+        pytest.skip("needs git and a clone")
+    student.install("--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
+    committed = run("git", "ls-tree", "--name-only", "HEAD:notebooks", cwd=ROOT).split()
+    expected = [name for name in committed if name.endswith(".ipynb")]
+    assert [file.name for file in student.lessons("from git")] == expected
