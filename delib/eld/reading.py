@@ -207,6 +207,4 @@ def describe(table: Table, fuel: tuple[str, ...], valves: tuple[str, ...]) -> li
     used = {name_column(table), *map(table.column, keys)}
     if unused := [shown(h) for j, h in enumerate(table.headings) if h and j not in used]:
         notes.append(f"Ignored columns: {', '.join(unused)}.")
-    if table.total_row:
-        notes.append(f"Ignored row {table.total_row}, which holds totals.")
-    return notes
+    return notes + table.notes

@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ Cell = str | float  # a float only where a workbook stores one
 Span = tuple[int, int]
 
 MAX_COLUMNS = 1000
+WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 SAVE_AS = "Save the table as .xlsx or CSV."
 
 # A unit in brackets stays with the word before it, and quoted text stays together.
@@ -41,6 +43,7 @@ class Grid:
     rows: Iterator[Row]
     separator: str = ""  # " " for aligned text, "" for a sheet
     sheet: str | None = None
+    legacy: bool = False  # some bytes were not Unicode, and were taken as Windows-1252
 
 
 def grids(path: Path, sheet: str | None, max_megabytes: int) -> Iterator[Grid]:
@@ -59,15 +62,15 @@ def grids(path: Path, sheet: str | None, max_megabytes: int) -> Iterator[Grid]:
         return
     if sheet is not None:
         raise ValueError(f"{path} is not an .xlsx workbook, so it has no sheet {sheet!r}.")
-    text = decode(path, data)
+    text, legacy = decode(path, data)
     for separator in ";,\t|":
-        yield Grid(separated(path, text, separator), separator)
+        yield Grid(separated(path, text, separator), separator, legacy=legacy)
     for pattern in (PHRASE, WORD):
-        yield Grid(aligned(text, pattern), " ")
+        yield Grid(aligned(text, pattern), " ", legacy=legacy)
 
 
-def decode(path: Path, data: bytes) -> str:
-    """Decode by the byte-order mark; without one, as UTF-16, UTF-8 or Windows-1252."""
+def decode(path: Path, data: bytes) -> tuple[str, bool]:
+    """Decode as Unicode, and say whether any bytes had to be taken as Windows-1252."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -77,15 +80,15 @@ def decode(path: Path, data: bytes) -> str:
     else:
         encoding = "utf-8"
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text, legacy = data.decode(encoding), False
+    except UnicodeDecodeError:  # byte by byte, since one file can hold both
+        text, legacy = data.decode("utf-8", "surrogateescape").translate(WINDOWS_1252), True
     if "\0" in text or text.startswith("%PDF"):
         raise ValueError(f"{path} is neither text nor an .xlsx workbook. {SAVE_AS}")
     text = re.sub("\r\n?", "\n", re.sub("[\ufeff\u200b\x1a]", "", text))
     if not text.strip():
         raise ValueError(f"{path} is empty.")
-    return text
+    return unicodedata.normalize("NFC", text), legacy
 
 
 def separated(path: Path, text: str, separator: str) -> Iterator[Row]:
@@ -95,7 +98,11 @@ def separated(path: Path, text: str, separator: str) -> Iterator[Row]:
     number = 0
     try:
         for number, record in enumerate(records, 1):
-            cells: list[Cell] = [trimmed(cell) for cell in record[:MAX_COLUMNS]]
+            # A cell that may have swallowed rows keeps its line ends, as evidence.
+            cells: list[Cell] = [
+                cell if "\n" in cell and separator in cell else trimmed(cell)
+                for cell in record[:MAX_COLUMNS]
+            ]
             if any(cells):
                 yield Row(number, cells)
     except csv.Error:

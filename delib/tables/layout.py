@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -20,11 +20,11 @@ __all__: list[str] = []
 Recogniser = Callable[[str], str | None]  # from a heading to the name of its column
 
 HEAD = 100  # the header is sought in this many rows, not counting empty ones
-RULE = re.compile(r"[-=_+:|─━ ]*[-=_─━]{3}[-=_+:|─━ ]*|```\w*")
+RULE = re.compile(r"[-=_+:|─━ ]{4,}|```\w*")
 REMARK = re.compile(r"#\s|(notes?|source)\b", re.IGNORECASE)
 TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|σ)\b", re.IGNORECASE)
 UNIT = re.compile(
-    r"^[(\[].*[)\]]$|[$€£%°]|\w\w/\w|\w/\w\w|m/s"
+    r"^[(\[](?![\d.,]+[)\]]).*[)\]]$|[$€£%°]|\w\w/\w|\w/\w\w|m/s"
     r"|^([kmg]?w|p\.?u\.?|deg\w*|rad|dbm?|[hk]?pa|m?bar|torr|psi|[ckm]?m|s|min|[kmg]?hz|units?)$",
     re.IGNORECASE,
 )
@@ -38,7 +38,7 @@ class Header(NamedTuple):
     def score(self) -> tuple[int, float]:
         """Count the columns recognised, and the share of rows that are as long as this."""
         fitted = [placed(row, self.row) for row in self.below]
-        same = sum(len(row.cells) == len(self.keys) for row in fitted)
+        same = sum(len(row.cells) == len(self.keys) and not is_fused(row) for row in fitted)
         return len(set(self.keys) - {None}), same / max(len(fitted), 1)
 
 
@@ -164,7 +164,10 @@ def placed(row: Row, header: Row) -> Row:
 
     Words that share a heading are joined by two spaces, so they never pass for a number.
     """
-    if not row.spans or not header.spans or len(row.spans) == len(header.spans):
+    if not row.spans or not header.spans:
+        return row
+    counted = len(row.spans) == len(header.spans)
+    if counted and all(map(readings, row.cells)):
         return row
     words: list[list[str]] = [[] for _ in header.spans]
     for cell, (start, end) in zip(row.cells, row.spans, strict=True):
@@ -172,6 +175,10 @@ def placed(row: Row, header: Row) -> Row:
         if sum(overlap > 0 for overlap in overlaps) > 1:
             return row
         words[overlaps.index(max(overlaps))].append(str(cell))
+    # The count can be right by accident: "Unit 2" gives a word too many, a hole one too few.
+    hole = any(right[0] - left[1] > 2 for left, right in pairwise(row.spans))
+    if counted and not (hole and any(len(w) > 1 and not readings(w[0]) for w in words)):
+        return row
     return Row(row.number, ["  ".join(group) for group in words])
 
 
@@ -186,7 +193,11 @@ def assemble(place: str, grid: Grid, header: Header, rows: list[Row]) -> Table:
             above = []  # no telling which unit is whose
         units = [str(cell) for cell in padded(above, width)]
     rows = [placed(row, header.row) for row in rows]
-    total = rows.pop().number if len(rows) > 1 and is_total(rows, known) else None
+    notes = []
+    if grid.legacy:
+        notes.append("Read as Windows-1252. If names look wrong, save the file as UTF-8.")
+    if len(rows) > 1 and is_total(rows, known):
+        notes.append(f"Ignored row {rows.pop().number}, which holds totals.")
 
     # A short row is harmless only if what it leaves out is text, such as a remark.
     numeric = [
@@ -198,7 +209,7 @@ def assemble(place: str, grid: Grid, header: Header, rows: list[Row]) -> Table:
     rows = [Row(row.number, padded(row.cells, width)) for row in rows]
     headings = [" ".join(str(cell).split()) for cell in header.row.cells]
     return Table(
-        place, grid.separator, header.row.number, headings, header.keys, units, rows, total
+        place, grid.separator, header.row.number, headings, header.keys, units, rows, notes
     )
 
 
@@ -238,9 +249,15 @@ def has_numbers(rows: list[Row]) -> bool:
     return any(readings(cell) for row in rows for cell in row.cells)
 
 
+def is_fused(row: Row) -> bool:
+    """Does a cell of this aligned row hold two numbers, with one space between them?"""
+    cells = [str(cell).split(" ") for cell in row.cells] if row.spans else []
+    return any(len(words) > 1 and all(map(readings, words)) for words in cells)
+
+
 def is_rule(row: Row) -> bool:
     """Is this a line drawn across the table, or a code fence?"""
-    return all(cell == "" or RULE.fullmatch(str(cell)[:300]) for cell in row.cells)
+    return bool(RULE.fullmatch("".join(map(str, row.cells))))
 
 
 def is_remark(row: Row) -> bool:

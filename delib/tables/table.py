@@ -28,7 +28,7 @@ class Table:
     keys: list[str | None]  # what each heading was recognised as
     units: list[str]  # the row under the header, where it gives units
     rows: list[Row]  # each as long as the header
-    total_row: int | None = None  # a last row of totals, which was left out
+    notes: list[str]  # what was assumed or left out
 
     def column(self, key: str) -> int:
         """Return the position of the one column that was recognised as `key`."""
