@@ -153,7 +153,7 @@ def load(name: str) -> System:
     """Return a benchmark system.
 
     "13-unit" and "40-unit" are tables 9 and 10 of Lai et al. (2012) as printed.
-    "13-unit-standard" and "40-unit-standard" are the usual forms, which differ in one cell each.
+    "13-unit-standard" and "40-unit-standard", the usual forms, differ in one cell each.
     """
     if name not in SHIPPED:
         raise ValueError(

@@ -1,0 +1,101 @@
+"""Making supply equal demand, transmission losses included (Lai et al. 2012, eq. 19)."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from delib.eld.system import Array, System
+
+__all__: list[str] = []
+
+
+def delivered(system: System, power: Array) -> Array:
+    """The MW that reach the customers."""
+    return power.sum(axis=-1) - system.loss(power)
+
+
+def efficiency(system: System, power: Array) -> Array:
+    """The share of each unit's next MW that arrives: the gradient of `delivered`."""
+    share = np.ones(len(system)) if system.B0 is None else 1 - system.B0
+    return share if system.B is None else share - power @ (system.B + system.B.T)
+
+
+def checked_demand(system: System, demand: float) -> float:
+    """Return the demand as a float, or refuse it with the range that can be met."""
+    if not isinstance(system, System):
+        raise TypeError(
+            f"Expected a System, not {type(system).__name__}. "
+            "Make one with delib.eld.load(name) or delib.eld.read(path)."
+        )
+    if isinstance(demand, np.ndarray) and demand.ndim == 0:
+        demand = demand.item()
+    if isinstance(demand, bool) or not isinstance(demand, Real):
+        raise TypeError(f"The demand must be one number of MW, not {demand!r}.")
+    _check_losses(system)
+    least, most = (math.fsum(p) - float(system.loss(p)) for p in (system.p_min, system.p_max))
+    # The allowance lets through the ends of the range as this message prints them.
+    if not least - 1e-11 * abs(least) <= demand <= most + 1e-11 * abs(most):
+        after = " after losses" if system.has_losses else ""
+        raise ValueError(
+            f"A demand of {demand} MW cannot be met: this fleet delivers from "
+            f"{least:.12g} to {most:.12g} MW{after}."
+        )
+    return min(max(float(demand), least), most)
+
+
+def _check_losses(system: System) -> None:
+    """Everything here relies on more output meaning more delivery."""
+    worst = efficiency(system, np.zeros(len(system)))
+    if system.B is not None:
+        both = system.B + system.B.T
+        worst = worst - np.maximum(both * system.p_min, both * system.p_max).sum(axis=1)
+    for i in np.flatnonzero(worst < 1e-6):
+        raise ValueError(
+            f"With these loss coefficients, raising unit {system.names[i]} can lose all the "
+            "power that it adds. B must be in 1/MW: if it is per unit on a 100 MVA base, "
+            "divide B by 100 and multiply B00 by 100."
+        )
+
+
+def _step(short: Array, slope: Array, curvature: Array | float) -> Array:
+    """The root nearest zero of slope t - curvature t² = short; NaN where there is none."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return (
+            2 * short / (slope + np.copysign(np.sqrt(slope**2 - 4 * curvature * short), slope))
+        )
+
+
+def taking_the_rest(system: System, demand: float, power: Array) -> Array:
+    """What each unit would have to produce if it alone closed the balance."""
+    short = (demand - delivered(system, power))[..., None]
+    if not system.has_losses:
+        return power + short
+    curvature = 0.0 if system.B is None else np.diag(system.B)
+    return power + _step(short, efficiency(system, power), curvature)
+
+
+def share_the_rest(system: System, demand: float, power: Array) -> Array:
+    """Close the balance by moving every unit the same fraction of the way to its limit."""
+    short = demand - delivered(system, power)
+    room = np.where(short[..., None] > 0, system.p_max, system.p_min) - power
+    slope = (efficiency(system, power) * room).sum(axis=-1)
+    curvature = 0.0 if system.B is None else ((room @ system.B) * room).sum(axis=-1)
+    fraction = np.clip(np.nan_to_num(_step(short, slope, curvature)), 0, 1)
+    return np.clip(power + fraction[..., None] * room, system.p_min, system.p_max)
+
+
+def give_the_rest(system: System, demand: float, power: Array) -> Array:
+    """Close the balance with the unit that does it most cheaply; with all, if none can."""
+    rows = power.reshape(-1, len(system)).copy()
+    moved = taking_the_rest(system, demand, rows)
+    fits = (system.p_min <= moved) & (moved <= system.p_max)
+    extra = system.unit_costs(np.where(fits, moved, rows)) - system.unit_costs(rows)
+    cheapest = np.where(fits, extra, np.inf).argmin(axis=1)
+    alone = fits.any(axis=1)
+    rows[alone, cheapest[alone]] = moved[alone, cheapest[alone]]
+    if not alone.all():
+        rows[~alone] = share_the_rest(system, demand, rows[~alone])
+    return rows.reshape(power.shape)

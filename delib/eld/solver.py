@@ -1,0 +1,201 @@
+"""Find a dispatch with differential evolution, then improve it and bound it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+
+from delib.algorithms import DE
+from delib.eld.balance import checked_demand, delivered, efficiency, give_the_rest
+from delib.eld.dispatch import Dispatch, relative_gap
+from delib.eld.encodings import ValvePoints, rounded
+from delib.eld.lattice import EPS, Lattice, rounding_error
+from delib.eld.marginal import polish
+from delib.eld.system import Array, System
+from delib.results import INTERRUPTED
+from delib.single import minimize
+
+__all__ = ["solve"]
+
+WORK = 4e8  # The pairs that the bound may look at with effort=1: some seconds' worth.
+
+
+def solve(
+    system: System, demand: float, seed: int | None = 0, gap: float = 1e-4, effort: float = 1.0
+) -> Dispatch:
+    """Share `demand` MW among the units at least cost, and bound what could still be saved.
+
+    The search goes on until (cost - lower_bound) / cost is at most `gap`, and a little
+    further if that is cheap. It gives up after a fixed amount of work, some seconds times
+    `effort`, and then reports the gap that it has. One seed gives one answer.
+
+    >>> from delib.eld import load
+    >>> best = solve(load("13-unit"), 1800, gap=1e-7)
+    >>> round(best.cost, 2), round(best.lower_bound, 2)
+    (17960.37, 17960.37)
+    """
+    demand = checked_demand(system, demand)
+    for name, value in (("gap", gap), ("effort", effort)):
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise TypeError(f"{name} must be a number, not {value!r}.")
+    if not 0 <= gap < 1:
+        raise ValueError(f"gap is a fraction from 0 to below 1 (1e-4 is 0.01%), not {gap}.")
+    if not 0 < effort < math.inf:
+        raise ValueError(f"effort must be positive and finite, not {effort}.")
+
+    search = _Search(_capped(system, demand), demand, seed)
+    try:
+        search.close(gap, effort * WORK)
+    except KeyboardInterrupt:
+        if not search.history:
+            raise
+        search.obstacle = "the search was interrupted"
+
+    bound = min(search.bound, search.cost)
+    success = relative_gap(search.cost, bound) <= gap
+    if success:
+        message = f"The cost is proved to be within {100 * gap:g}% of the least possible."
+    else:
+        message = f"The gap is still above {100 * gap:g}%: {search.obstacle}."
+    history = np.array(search.history)
+    return Dispatch(system, demand, search.power, search.cost, bound, success, message, history)
+
+
+class _Search:
+    """The best dispatch and the best bound so far."""
+
+    def __init__(self, system: System, demand: float, seed: int | None) -> None:
+        self.system, self.demand = system, demand
+        self.power, self.cost, self.price = system.p_min, math.inf, 0.0
+        self.bound, self.obstacle = -math.inf, ""
+        self.history: list[tuple[float, float]] = []
+
+        # The paper's budget, cut for large fleets. A smooth convex fleet needs only a start.
+        n = len(system)
+        generations = int(np.clip(min(40 * n, 20_000 // n), 1, 500))
+        if not (system.e * system.f).any() and (system.a >= 0).all():
+            generations = 1
+        encoding = ValvePoints(system, demand)
+        algorithm = DE(F=0.5, Cr=0.5, boundary="clip")
+        found = minimize(
+            encoding.problem,
+            None,
+            algorithm,
+            pop_size=50,
+            generations=generations,
+            seed=seed,
+            progress=False,
+        )
+        if found.message == INTERRUPTED:
+            raise KeyboardInterrupt
+        self.offer(encoding.decode(found.x))
+
+    def offer(self, power: Array) -> None:
+        """Make a dispatch feasible, polish it, and keep it if it is the best."""
+        system = self.system
+        power = give_the_rest(system, self.demand, np.clip(power, system.p_min, system.p_max))
+        steps = int(np.clip(2e7 / len(system) ** 2, 20, 300))
+        power, price = polish(system, self.demand, power, steps)
+        if system.cost(power) < self.cost:
+            self.power, self.cost, self.price = power, float(system.cost(power)), price
+
+    def close(self, gap: float, work: float) -> None:
+        """Work on the gap until it is small enough, or no more can be done."""
+        if not self.system.has_losses:
+            self._refine(self.system, self.demand, np.ones(len(self.system)), gap, work)
+            return
+        for _ in range(4):  # A better dispatch gives a new tangent, and so another bound.
+            cost = self.cost
+            self._refine(*_tangent_fleet(self.system, self.demand, self.power), gap, work / 4)
+            if relative_gap(self.cost, self.bound) <= gap or self.cost >= cost - 1e-9 * abs(
+                cost
+            ):
+                break
+
+    def _refine(
+        self, fleet: System, total: float, share: Array, gap: float, work: float
+    ) -> None:
+        """Bound a fleet without losses whose first units produce `share` times ours."""
+        n = len(self.system)
+        relaxed = fleet is not self.system
+        error = rounding_error(fleet) if relaxed else 0.0
+        best = np.append(share * self.power, [0.0] * relaxed)
+        best = give_the_rest(fleet, total, np.clip(best, fleet.p_min, fleet.p_max))
+        lattice = Lattice(fleet, total, self.price, work)
+        self.obstacle = "more effort may close it"
+        while True:
+            spacing = lattice.step * lattice.quantum
+            outputs = lattice.refine(best, float(fleet.cost(best)))
+            if outputs is None:
+                if lattice.work > 0:
+                    self.obstacle = "a finer grid would not fit in memory"
+                return
+            for candidate in _near(fleet, total, outputs, spacing):
+                if relaxed:
+                    self.offer(candidate[:n] / share)
+                candidate, price = polish(fleet, total, candidate, 30)
+                if fleet.cost(candidate) < fleet.cost(best):
+                    best = candidate
+                    self.offer(best[:n] / share)
+            self.bound = max(self.bound, lattice.bound - error)
+            self.history.append((self.cost, min(self.bound, self.cost)))
+
+            # Passes beyond the gap asked for often find a better dispatch: take cheap ones.
+            wanted = gap / 100 if lattice.work > work - WORK / 20 else gap
+            if relative_gap(self.cost, self.bound) <= wanted:
+                return
+            left = float(fleet.cost(best)) - lattice.bound
+            if lattice.step == 0 or left <= 3 * lattice.margin:
+                self.obstacle = "rounding error allows no smaller gap"
+                return
+            if relaxed and left <= (self.cost - self.bound) / 20:
+                self.obstacle = "the bound counts only the linear part of the losses"
+                return
+
+
+def _near(system: System, demand: float, outputs: Array, spacing: float) -> Iterator[Array]:
+    """Feasible dispatches close to the outputs at which a bound is reached."""
+    outputs = np.clip(outputs, system.p_min, system.p_max)
+    valves = rounded(system, outputs)
+    yield give_the_rest(
+        system, demand, np.where(abs(valves - outputs) <= spacing, valves, outputs)
+    )
+
+
+def _capped(system: System, demand: float) -> System:
+    """Lower each maximum that the demand puts out of reach, so that grids start finer."""
+    if system.has_losses:
+        return system
+    spare = max(math.fsum([demand, *-system.p_min]), 0)
+    reach = np.nextafter(system.p_min + spare * (1 + 4 * EPS), np.inf)
+    return replace(system, p_max=np.minimum(system.p_max, reach))
+
+
+def _tangent_fleet(system: System, demand: float, power: Array) -> tuple[System, float, Array]:
+    """A fleet without losses, and a demand that it meets at no more than our least cost.
+
+    Convex losses lie above their tangent at `power`, so every feasible dispatch P has
+    Σ share × P >= total. The new units produce share × P, and one more dumps any surplus
+    free. Losses that are not convex can dip under the tangent, and lower the total by that.
+    """
+    n, share = len(system), efficiency(system, power)
+    size = np.maximum(np.abs(system.p_min), np.abs(system.p_max))
+    total = demand - float(delivered(system, power)) + share @ power
+    magnitude = (2 + np.abs(share)) @ size + abs(system.B00)
+    if system.B is not None:
+        eigenvalues = np.linalg.eigvalsh((system.B + system.B.T) / 2)
+        lowest = eigenvalues[0] - 8 * n * EPS * np.abs(eigenvalues).max()
+        farthest = np.maximum(system.p_max - power, power - system.p_min)
+        total += min(lowest, 0) * (farthest @ farthest)
+        magnitude += size @ np.abs(system.B) @ size
+    total -= 16 * (n + 4) * EPS * magnitude
+
+    low, high = share * system.p_min, share * system.p_max
+    total = max(total, low.sum() - 16 * n * EPS * magnitude)
+    a, b, f = system.a / share**2, system.b / share, system.f / share
+    a, b, c, e, f, high = (np.append(x, 0) for x in (a, b, system.c, system.e, f, high))
+    return System(a, b, c, e, f, np.append(low, min(total - high.sum(), 0)), high), total, share
