@@ -1,0 +1,83 @@
+"""Checks for lesson 3: the trigonometric bound."""
+
+from collections.abc import Callable
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from delib.lesson.exercises import require, require_close
+from delib.operators import trigonometric
+
+
+def exercise_1(mutant: Any) -> None:
+    x1, x2, x3 = parents = np.array([[2.0, 2.0], [6.0, 4.0], [3.0, 6.0]])
+    mutant = _numbers(mutant, 2, "the mutant")
+    unsigned = (4 / 3 - 3 * np.array([-1, 1, 2]) / 2) @ parents
+    require(
+        not np.allclose(mutant, unsigned, atol=0.01),
+        "That is the mutant for weights f / sum(f). The weights use absolute values.",
+    )
+    require(
+        np.allclose(mutant, trigonometric(x1, x2, x3, -1, 1, 2), atol=0.01),
+        "That is not the mutant. Do your weights sum to 1, and your shares 4/3 - 3p too?",
+    )
+
+
+def exercise_2(aim: Callable[..., Any]) -> None:
+    rng = np.random.default_rng(0)
+    for dim in (2, 2, 2, 3, 10):
+        x1, x2, x3 = parents = rng.uniform(0, 8, (3, dim))
+        goal = trigonometric(x1, x2, x3, *rng.dirichlet([1, 1, 1]))
+        values = _numbers(aim(parents.copy(), goal.copy()), 3, "the values")
+        mutant = trigonometric(x1, x2, x3, *values)
+        require(
+            np.allclose(mutant, goal, atol=1e-3),
+            f"Your values put the mutant at {mutant.round(3)}, not at {goal.round(3)}. "
+            "The weights are barycentric coordinates in the large triangle.",
+        )
+
+
+def exercise_3(taming_constant: Callable[..., Any]) -> None:
+    from scipy.optimize import brentq
+
+    def excess(K: float, values: np.ndarray) -> float:
+        return (values.max() + K) / (values + K).sum() - 4 / 9
+
+    for case in ([1, 3, 6], [50, 0, 2], [0.2, 0.9, 0.1], [5, 6, 7], [2, 2, 2]):
+        values = np.array(case, dtype=float)
+        least = 0 if excess(0, values) <= 0 else brentq(excess, 0, 1e3, (values,))
+        require_close(taming_constant(values), least, f"the values {case}", atol=1e-4)
+
+
+def exercise_4(better_weights: Callable[..., Any]) -> None:
+    def weights(values: np.ndarray) -> np.ndarray:
+        return _numbers(better_weights(values.copy()), 3, f"the weights of {values}")
+
+    cases = [(1, 3, 6), (-6, -4, -1), (-5, 0, 2), (1, 1, 4), (1, 4, 4), (2, 2, 2), (0, 0, 0)]
+    for case in (order for triple in cases for order in permutations(triple)):
+        values = np.array(case, dtype=float)
+        p = weights(values)
+        said = f"For the values {case} your weights are {p.round(3)}."
+        require(
+            p.min() >= -1e-12 and np.isclose(p.sum(), 1),
+            f"{said} They must be non-negative and sum to 1.",
+        )
+        gaps = np.subtract.outer(p, p).round(9)
+        require(
+            (np.sign(gaps) == np.sign(np.subtract.outer(values, values))).all(),
+            f"{said} A higher value needs a larger weight, and equal values equal weights.",
+        )
+        for change, other in [("Adding 100", values + 100), ("Multiplying by 8", values * 8)]:
+            require(
+                np.allclose(weights(other), p, atol=1e-6),
+                f"{said} {change} changes them to {weights(other).round(3)}.",
+            )
+
+
+def _numbers(answer: Any, count: int, what: str) -> np.ndarray:
+    fault = f"For {what} I expected {count} finite numbers, and got {answer!r:.80}."
+    require(answer is not None and np.size(answer) == count, fault)
+    numbers = np.asarray(answer, dtype=float).ravel()
+    require(np.isfinite(numbers).all(), fault)
+    return numbers
