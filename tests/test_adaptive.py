@@ -7,6 +7,9 @@ import pytest
 from scipy import stats
 
 import delib
+from delib.engine.batch import Batch
+from delib.engine.loop import generations
+from delib.engine.plan import Plan
 from delib.operators import cauchy_factor
 
 
@@ -99,9 +102,11 @@ def test_lshade_sheds_its_worst_points_in_line_with_the_evaluations():
 
 
 def test_lshades_terminal_rate_is_for_good():
-    options = {"max_evals": 12_000, "pop_size": 20, "seed": 0, "vectorized": True}
-    egg_box = delib.suites.problem("rastrigin", 20)
-    states = list(delib.evolve(egg_box, algorithm=delib.LSHADE(H=1), **options))
-    terminal = [bool(np.isnan(state.memory["mean_Cr"][0])) for state in states]
-    assert terminal == sorted(terminal) and terminal[-2]
-    assert not states[-1].memory["Cr"].any()
+    plan = Plan(bumpy, [(-3, 4)] * 4, delib.LSHADE(H=1), seed=0, vectorized=True)
+    batch = Batch(plan, range(1))
+    steps = generations(batch)
+    next(steps)
+    batch.memory["mean_Cr"][:] = -1  # so that every success has Cr = 0
+    for _ in range(5):
+        next(steps)
+        assert np.isnan(batch.memory["mean_Cr"]).all() and not batch.memory["Cr"].any()

@@ -1,0 +1,63 @@
+"""The exercise checker, the progress bar and the command that saves notebooks."""
+
+import nbformat
+import pytest
+
+from delib.lesson import check, refresh
+
+LESSON = """
+import ipywidgets, time, delib
+from delib.lesson import explore, plots
+def draw(n):
+    figure, ax = plots.panels()
+    ax.plot([0, n])
+    return figure
+explore(draw, n=ipywidgets.IntSlider(1))
+delib.progress.DELAY = 0
+result = delib.repeat(sum, [(0, 1)], runs=2, generations=5)
+"""
+
+
+def write(path, source):
+    cell = nbformat.v4.new_code_cell(source, metadata={"tags": ["hide-input"]})
+    path.write_text(nbformat.writes(nbformat.v4.new_notebook(cells=[cell])), encoding="utf-8")
+    return str(path)
+
+
+def test_a_saved_lesson_keeps_the_widgets_picture_and_no_progress_bar(tmp_path, capsys):
+    path = write(tmp_path / "leçon 1.ipynb", LESSON)
+    assert refresh.main([path, path]) == 0
+    assert [line.split()[2] for line in capsys.readouterr().out.splitlines()] == [
+        "saved,",
+        "unchanged,",
+    ]
+    (cell,) = nbformat.read(path, 4).cells
+    assert [set(output.data) for output in cell.outputs] == [{"image/png", "text/plain"}]
+    assert cell.metadata.jupyter.source_hidden
+
+
+def test_a_failing_lesson_is_left_as_it_is(tmp_path, capsys):
+    path = tmp_path / "broken.ipynb"
+    write(path, "1 / 0")
+    before = path.read_bytes()
+    assert refresh.main([str(path)]) == 1
+    assert "ZeroDivisionError" in capsys.readouterr().err and path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("answer", "said"),
+    [
+        (..., "not solved yet"),
+        (lambda *args: None, "return statement"),
+        (lambda *args: 1 / 0, "ZeroDivisionError"),
+        (lambda *args: "text", "expected numbers"),
+    ],
+)
+def test_a_check_explains_and_never_raises(answer, said, capsys):
+    check("1.1", answer)
+    assert said in capsys.readouterr().out
+
+
+def test_an_unknown_exercise_is_refused():
+    with pytest.raises(ValueError, match="no exercise '99.1'"):
+        check("99.1", 0)
