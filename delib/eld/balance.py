@@ -68,13 +68,15 @@ def _step(short: Array, slope: Array, curvature: Array | float) -> Array:
         )
 
 
-def taking_the_rest(system: System, demand: float, power: Array) -> Array:
-    """What each unit would have to produce if it alone closed the balance."""
+def taking_the_rest(
+    system: System, demand: float, power: Array, units: slice = slice(None)
+) -> Array:
+    """What each of the units would have to produce if it alone closed the balance."""
     short = (demand - delivered(system, power))[..., None]
     if not system.has_losses:
-        return power + short
-    curvature = 0.0 if system.B is None else np.diag(system.B)
-    return power + _step(short, efficiency(system, power), curvature)
+        return power[..., units] + short
+    curvature = 0.0 if system.B is None else np.diag(system.B)[units]
+    return power[..., units] + _step(short, efficiency(system, power)[..., units], curvature)
 
 
 def share_the_rest(system: System, demand: float, power: Array) -> Array:
@@ -92,7 +94,7 @@ def give_the_rest(system: System, demand: float, power: Array) -> Array:
     rows = power.reshape(-1, len(system)).copy()
     moved = taking_the_rest(system, demand, rows)
     fits = (system.p_min <= moved) & (moved <= system.p_max)
-    extra = system.unit_costs(np.where(fits, moved, rows)) - system.unit_costs(rows)
+    extra = system.unit_costs(moved) - system.unit_costs(rows)
     cheapest = np.where(fits, extra, np.inf).argmin(axis=1)
     alone = fits.any(axis=1)
     rows[alone, cheapest[alone]] = moved[alone, cheapest[alone]]

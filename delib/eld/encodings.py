@@ -42,13 +42,13 @@ class Encoding(ABC):
         return self.system.cost(self.decode(x))
 
     def _inside(self, x: ArrayLike) -> Array:
-        points, (low, high) = np.asarray(x, dtype=float), self._bounds().T
+        points, (low, high) = np.asarray(x, dtype=float), self._bounds().T.copy()
         if points.shape[-1:] != low.shape:
             raise ValueError(
                 f"A point of this encoding has {len(low)} coordinates, on its last axis, "
                 f"but this has shape {points.shape}."
             )
-        return np.clip(points, low, high)
+        return np.minimum(np.maximum(points, low), high)
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class LastUnit(Encoding):
         """Append the last unit's output. It is NaN if no output would cover the losses."""
         others = self._inside(x)
         power = np.concatenate([others, np.zeros_like(others[..., :1])], axis=-1)
-        power[..., -1] = taking_the_rest(self.system, self.demand, power)[..., -1]
+        power[..., -1:] = taking_the_rest(self.system, self.demand, power, slice(-1, None))
         return power
 
     def _bounds(self) -> Array:

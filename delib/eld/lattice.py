@@ -13,7 +13,6 @@ Outputs are held as whole numbers of a tiny quantum, so that totals are exact.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,8 +27,10 @@ Integers = NDArray[np.int64]
 EPS = float(np.finfo(float).eps)
 MAX_POINTS = 500_000  # Grid points of all units together. These three cap the memory.
 MAX_TOTALS = 10_000_000  # Running totals of all stages together.
-CHUNK = 250_000  # Pairs of a total and a grid point that are held at once.
-POINT_WORK, UNIT_WORK = 100, 20_000  # What these cost in a pass, counted in pairs.
+CHUNK = 30_000  # Pairs of a total and a grid point that are held at once.
+# Work is counted in such pairs. These are what other steps cost, in the same measure.
+SEARCH_WORK, POINT_WORK, CALL_WORK = 5, 200, 15_000
+CHEAP = 1e7
 
 
 def rounding_error(system: System, price: float = 0.0) -> float:
@@ -68,6 +69,7 @@ class Lattice:
 
         self.step = 1 << max(int((self.high - self.low).max()).bit_length() - 4, 0)
         self.bound, self.margin = -math.inf, 0.0
+        self.base = -math.inf  # The last pass's bound from the price alone.
         self.dropped = math.inf  # Nothing dropped so far costs less than this.
 
     def refine(self, power: Array, cost: float) -> Array | None:
@@ -85,7 +87,7 @@ class Lattice:
         grids = [_cover(part - x, step) for part, x in zip(self.outputs, anchor, strict=True)]
         unit = np.repeat(np.arange(n), [len(grid) for grid in grids])
         starts, k = np.searchsorted(unit, np.arange(n)), np.concatenate(grids)
-        self.work -= POINT_WORK * len(k) + UNIT_WORK * n
+        self.work -= POINT_WORK * len(k) + CALL_WORK * n
 
         # Take price × output off every cost, and then each unit's least value.
         values = self._broken_lines(unit, anchor[unit] + k * step)
@@ -105,7 +107,10 @@ class Lattice:
         rise = 0.0
         counts = [_count(part, step) for part in self.totals]
         pairs = sum(count * len(grid) for count, grid in zip(counts, grids, strict=True))
-        if sum(counts) <= MAX_TOTALS and pairs <= 4 * self.work:
+        # While the price alone still gains much from each halving, dear paths can wait.
+        due = pairs + CALL_WORK * n <= CHEAP or base - self.base <= allowance / 4
+        self.base = base
+        if due and sum(counts) <= MAX_TOTALS and pairs <= self.work:
             centres = np.cumsum(anchor)
             stages = [_cover(t - x, step) for t, x in zip(self.totals, centres, strict=True)]
             stages[-1] = np.zeros(1, dtype=np.int64)
@@ -130,7 +135,7 @@ class Lattice:
         return np.rint(power / self.quantum).astype(np.int64)
 
     def _anchor(self, power: Array) -> Integers:
-        """The dispatch in quanta, with an exact total. Units far from a limit take the odd ones."""
+        """The dispatch in quanta. Units far from their limits make the total exact."""
         x = np.clip(self._quanta(power), self.low, self.high)
         short = self.total - int(x.sum())
         order = np.argsort(-np.minimum(x - self.low, self.high - x), kind="stable")
@@ -203,60 +208,53 @@ class Lattice:
         """
         totals, spent = [np.zeros(1, dtype=np.int64)], [np.zeros(1)]
         for grid, cost, stage in zip(grids, costs, stages, strict=True):
-            best = np.full(len(stage), np.inf)
-            for _, to, value in self._moves(
-                totals[-1], spent[-1], grid, cost, stage, allowance
-            ):
-                np.minimum.at(best, to, value)
-            reached = np.isfinite(best)
-            if not reached.any():
+            near = (totals[-1][0] + grid[0] <= stage) & (stage <= totals[-1][-1] + grid[-1])
+            best = self._min_plus(totals[-1], spent[-1], grid, cost, stage[near])
+            within = best <= allowance
+            if not within.any():
                 return None
-            totals.append(stage[reached])
-            spent.append(best[reached])
+            totals.append(stage[near][within])
+            spent.append(best[within])
 
         path, used, visited = [], [], []
         ends, to_come, at = totals[-1], np.zeros(1), 0
         for i in reversed(range(len(grids))):
             grid, cost, before = grids[i], costs[i], totals[i]
-            where = np.minimum(np.searchsorted(before, at - grid), len(before) - 1)
-            choice = np.where(
-                before[where] == at - grid, spent[i][where] + cost, np.inf
-            ).argmin()
-            path.append(grid[choice])
-            at -= grid[choice]
+            where = np.searchsorted(before[:-1], at - grid)
+            arrivals = np.where(before[where] == at - grid, spent[i][where] + cost, np.inf)
+            path.append(grid[arrivals.argmin()])
+            at -= path[-1]
 
-            best, useful = np.full(len(before), np.inf), np.zeros(len(grid), dtype=bool)
-            for point, to, value in self._moves(ends, to_come, -grid, cost, before, allowance):
-                within = spent[i][to] + value <= allowance
-                np.minimum.at(best, to[within], value[within])
-                useful[point[within]] = True
-            if not useful.any():
+            rest = self._min_plus(ends, to_come, -grid, cost, before)
+            within = spent[i] + rest <= allowance
+            if not within.any():
                 return None
-            used.append(grid[useful])
+            others = self._min_plus(ends, to_come, -before[within], spent[i][within], grid)
+            used.append(grid[cost + others <= allowance + self.margin])
             visited.append(ends)
-            ends, to_come = before[np.isfinite(best)], best[np.isfinite(best)]
+            ends, to_come = before[within], rest[within]
         return float(spent[-1][0]), np.array(path[::-1]), used[::-1], visited[::-1]
 
-    def _moves(
-        self,
-        totals: Integers,
-        spent: Array,
-        grid: Integers,
-        cost: Array,
-        targets: Integers,
-        allowance: float,
-    ) -> Iterator[tuple[Integers, Integers, Array]]:
-        """Yield, in chunks, the affordable moves that reach a target: point, target, cost."""
-        self.work -= len(totals) * len(grid)
-        rows = max(CHUNK // len(totals), 1)
-        for first in range(0, len(grid), rows):
-            value = cost[first : first + rows, None] + spent
-            affordable = value <= allowance
-            point = np.repeat(np.arange(first, first + len(value)), affordable.sum(axis=1))
-            reached = (grid[first : first + rows, None] + totals)[affordable]
-            to = np.minimum(np.searchsorted(targets, reached), len(targets) - 1)
-            hit = targets[to] == reached
-            yield point[hit], to[hit], value[affordable][hit]
+    def _min_plus(self, x: Integers, u: Array, y: Integers, v: Array, sums: Integers) -> Array:
+        """For each sum, the least u[i] + v[j] with x[i] + y[j] equal to it. x is sorted."""
+        pairs, span = len(y) * len(sums), int(x[-1] - x[0]) + 1
+        dense = span <= min(4 * pairs, MAX_TOTALS)
+        if dense:  # A table with a place for every x is much faster than a search.
+            table = np.full(span + 2, np.inf)
+            table[x - x[0] + 1] = u
+        self.work -= pairs * (1 if dense else SEARCH_WORK) + CALL_WORK
+        best = np.full(len(sums), np.inf)
+        rows = max(CHUNK // max(len(sums), 1), 1)
+        for j in range(0, len(y), rows):
+            if dense:
+                found = table.take(sums - (y[j : j + rows, None] + x[0] - 1), mode="clip")
+            else:
+                wanted = sums - y[j : j + rows, None]
+                where = np.searchsorted(x[:-1], wanted)
+                found = np.where(x[where] == wanted, u[where], np.inf)
+            found += v[j : j + rows, None]
+            np.minimum(best, found.min(axis=0), out=best)
+        return best
 
 
 def _count(intervals: Integers, step: int) -> int:

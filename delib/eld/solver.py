@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Real
 
@@ -21,7 +20,7 @@ from delib.single import minimize
 
 __all__ = ["solve"]
 
-WORK = 4e8  # The pairs that the bound may look at with effort=1: some seconds' worth.
+WORK = 2e9  # The pairs that the bound may look at with effort=1: some seconds' worth.
 
 
 def solve(
@@ -74,9 +73,10 @@ class _Search:
         self.bound, self.obstacle = -math.inf, ""
         self.history: list[tuple[float, float]] = []
 
-        # The paper's budget, cut for large fleets. A smooth convex fleet needs only a start.
-        n = len(system)
-        generations = int(np.clip(min(40 * n, 20_000 // n), 1, 500))
+        # With losses DE must do most of the finding, and gets the paper's budget. Without,
+        # the grids finish the job. A smooth convex fleet needs only somewhere to start.
+        n, most = len(system), 500 if system.has_losses else 100
+        generations = max(most * min(n, 10) // 10 * 40 // max(n, 40), 1)
         if not (system.e * system.f).any() and (system.a >= 0).all():
             generations = 1
         encoding = ValvePoints(system, demand)
@@ -134,18 +134,18 @@ class _Search:
                 if lattice.work > 0:
                     self.obstacle = "a finer grid would not fit in memory"
                 return
-            for candidate in _near(fleet, total, outputs, spacing):
-                if relaxed:
-                    self.offer(candidate[:n] / share)
-                candidate, price = polish(fleet, total, candidate, 30)
-                if fleet.cost(candidate) < fleet.cost(best):
-                    best = candidate
-                    self.offer(best[:n] / share)
+            candidate = _near(fleet, total, outputs, spacing)
+            self.offer(candidate[:n] / share)
+            if relaxed:
+                candidate, _ = polish(fleet, total, candidate, 30)
+                best = candidate if fleet.cost(candidate) < fleet.cost(best) else best
+            else:
+                best = self.power
             self.bound = max(self.bound, lattice.bound - error)
             self.history.append((self.cost, min(self.bound, self.cost)))
 
             # Passes beyond the gap asked for often find a better dispatch: take cheap ones.
-            wanted = gap / 100 if lattice.work > work - WORK / 20 else gap
+            wanted = gap / 100 if lattice.work > work - WORK / 40 else gap
             if relative_gap(self.cost, self.bound) <= wanted:
                 return
             left = float(fleet.cost(best)) - lattice.bound
@@ -157,11 +157,11 @@ class _Search:
                 return
 
 
-def _near(system: System, demand: float, outputs: Array, spacing: float) -> Iterator[Array]:
-    """Feasible dispatches close to the outputs at which a bound is reached."""
+def _near(system: System, demand: float, outputs: Array, spacing: float) -> Array:
+    """A feasible dispatch close to the outputs at which a bound is reached."""
     outputs = np.clip(outputs, system.p_min, system.p_max)
     valves = rounded(system, outputs)
-    yield give_the_rest(
+    return give_the_rest(
         system, demand, np.where(abs(valves - outputs) <= spacing, valves, outputs)
     )
 

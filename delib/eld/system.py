@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,6 +23,7 @@ Array = NDArray[np.float64]
 COLUMNS = ("a", "b", "c", "e", "f", "p_min", "p_max")
 SHIPPED = ("13-unit", "40-unit", "13-unit-standard", "40-unit-standard")
 MAX_UNITS = 5000
+MAX_UNITS_WITH_LOSSES = 1000
 LARGEST = 1e30  # No sum or product of a few numbers this size overflows.
 
 
@@ -92,6 +94,8 @@ class System:
         fields["B00"] = float(_numbers("B00", B00, shape=()))
         for name, value in fields.items():
             object.__setattr__(self, name, value)
+        if n > MAX_UNITS_WITH_LOSSES and self.has_losses:
+            raise ValueError(f"Losses allow at most {MAX_UNITS_WITH_LOSSES} units, not {n}.")
 
     def __len__(self) -> int:
         return len(self.a)
@@ -104,7 +108,7 @@ class System:
     def _repr_html_(self) -> str:
         return self.to_frame().to_html(max_rows=60)
 
-    @property
+    @cached_property
     def has_losses(self) -> bool:
         """Whether any loss coefficient differs from zero."""
         return any(x is not None and np.any(x) for x in (self.B, self.B0, self.B00))
@@ -112,8 +116,21 @@ class System:
     def unit_costs(self, power: ArrayLike) -> Array:
         """Return each unit's cost per hour. The last axis of `power` runs over the units."""
         p = self._outputs(power)
-        ripple = np.abs(self.e * np.sin(self.f * (self.p_min - p)))
-        return (self.a * p + self.b) * p + self.c + ripple
+        # sin x = 2t / (1 + t²) with t = tan(x / 2). NumPy's tangent can be many times faster
+        # than its sine, and working in place saves as much again.
+        t = p - self.p_min
+        t *= self.f / 2
+        np.tan(t, out=t)
+        costs = t * t
+        costs += 1
+        t /= costs
+        t *= 2 * self.e
+        np.multiply(p, self.a, out=costs)
+        costs += self.b
+        costs *= p
+        costs += self.c
+        costs += np.abs(t, out=t)
+        return costs
 
     def cost(self, power: ArrayLike) -> Array:
         """Return the fleet's cost per hour, for one dispatch or for each row of many.

@@ -1,0 +1,50 @@
+"""Checks for the exercises on economic dispatch."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import delib
+from delib import eld
+from delib.lesson.exercises import require, require_close
+
+
+def exercise_1(valve_points: Callable[..., Any]) -> None:
+    """Every zero of the ripple, and nothing else."""
+    for f, low, high, count in [(0.035, 0, 680, 8), (0.063, 60, 180, 3), (0.01, 10, 50, 1)]:
+        what = f"the valve points with f = {f}, from {low} to {high} MW"
+        require_close(valve_points(f, low, high), low + np.arange(count) * np.pi / f, what)
+
+
+def exercise_2(repair: Callable[..., Any]) -> None:
+    """Any rule that meets the demand within the limits, moving units only the way needed."""
+    fleet, rng = eld.load("13-unit"), np.random.default_rng(0)
+    low, high = fleet.p_min, fleet.p_max
+    starts = [(rng.uniform(low, high), demand) for demand in (1800, 2900, 600, 550, 2960)]
+    for power, demand in [*starts, (low, 550), (high, 2960), ((low + high) / 2, 1755)]:
+        got = repair(power.copy(), demand, low.copy(), high.copy())
+        require(np.shape(got) == (13,), "Return one output for each unit.")
+        got = np.asarray(got, dtype=float)
+        what = f"the total, repairing {power.sum():.0f} MW to {demand} MW"
+        require_close(got.sum(), demand, what, rtol=0, atol=1e-6)
+        require(
+            np.all((low - 1e-9 <= got) & (got <= high + 1e-9)),
+            f"With a demand of {demand} MW, a unit ends outside its limits.",
+        )
+        require(
+            np.abs(got - power).sum() <= abs(demand - power.sum()) + 1e-6,
+            f"With a demand of {demand} MW, some units went up while others went down.",
+        )
+
+
+def exercise_3(algorithm: Any) -> None:
+    """Classic DE that beats the paper's classic columns."""
+    require(isinstance(algorithm, delib.DE), "Give a delib.DE, such as delib.DE(F=0.5).")
+    require(algorithm.boundary != "none", "The units must keep their limits.")
+    problem = eld.LastUnit(eld.load("13-unit"), 1800).problem
+    runs = delib.repeat(problem, None, algorithm, runs=15, pop_size=50, generations=500, seed=1)
+    median = np.median(runs.fun)
+    require(median < 18_030, f"The median of 15 runs is {median:,.0f} USD/h, not below 18,030.")
