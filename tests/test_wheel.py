@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pytest
 
-pytest.importorskip("build", reason="needs build and a network: python start.py install dev")
+for tool in ("build", "uv"):
+    pytest.importorskip(tool, reason=f"needs {tool} and a network: python start.py install dev")
 
 ROOT = Path(__file__).resolve().parent.parent
 LESSONS = sorted(file.name for file in ROOT.glob("notebooks/*.ipynb"))
@@ -40,9 +41,15 @@ class Student:
             "JUPYTER_PREFER_ENV_PATH": "1",
         }
 
-    def install(self, *arguments):
+    def install(self, source):
+        """Install `delib` itself with pip, as a student would."""
         pip = [sys.executable, "-m", "pip", "--python", self.scripts.parent, "install"]
-        run(*pip, "--no-compile", "--constraint", "constraints.txt", *arguments, cwd=ROOT)
+        run(*pip, "--force-reinstall", "--no-deps", source, cwd=self.home)
+
+    def install_dependencies(self, wheel):
+        """Install what the wheel asks for with uv, which is much faster."""
+        uv = [sys.executable, "-m", "uv", "pip", "install", "--python", self.scripts.parent]
+        run(*uv, "--constraints", "constraints.txt", wheel, cwd=ROOT)
 
     def run(self, program, *arguments):
         program = shutil.which(program, path=self.scripts)
@@ -63,6 +70,7 @@ def wheel(tmp_path_factory):
 @pytest.fixture(scope="module")
 def student(wheel, tmp_path_factory):
     student = Student(tmp_path_factory.mktemp("installed"))
+    student.install_dependencies(wheel)
     student.install(wheel)
     return student
 
@@ -116,7 +124,7 @@ def test_dispatch_works_on_the_installed_data(student):
 def test_a_git_url_installs_the_same_course(student):
     if not (ROOT / ".git").exists() or not shutil.which("git"):
         pytest.skip("needs git and a clone")
-    student.install("--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
+    student.install(f"git+{ROOT.as_uri()}")
     committed = run("git", "ls-tree", "--name-only", "HEAD:notebooks", cwd=ROOT).split()
     expected = [name for name in committed if name.endswith(".ipynb")]
     assert [file.name for file in student.lessons("from git")] == expected
