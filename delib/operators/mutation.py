@@ -26,8 +26,7 @@ def trigonometric(
     """The centroid, pushed away from the worse parents. Fan and Lampinen 2003, eq. 4.
 
     The weights are p_i = abs(f_i) / (abs(f1) + abs(f2) + abs(f3)). Where the paper leaves
-    them undefined we take the limit: three zeros weigh the same, and infinite values share
-    all the weight.
+    them undefined, three zeros weigh the same, and infinite values share all the weight.
 
     >>> trigonometric(*np.array([[2.0, 2.0], [6.0, 4.0], [3.0, 6.0]]), 1, 0, 0).round(2)
     array([ 8.67, 10.  ])
