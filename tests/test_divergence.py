@@ -1,0 +1,210 @@
+"""DDEA against plain loops written from Gao, Gong and Zhao's equations, and known minima."""
+
+from itertools import pairwise
+from math import dist, sqrt
+from statistics import fmean, pstdev
+
+import numpy as np
+import pytest
+
+import delib
+from delib import DDEA
+from delib.algorithms.base import BOUNDARIES
+from delib.algorithms.divergence import Group, assimilate, divide
+from delib.engine.streams import Streams
+
+HIMMELBLAU = delib.suites.problem("himmelblau")
+N, WIDTH = 20, 10
+
+
+def mean(points):
+    return [fmean(column) for column in zip(*points, strict=True)]
+
+
+def fitted(points):
+    std = [pstdev(column) for column in zip(*points, strict=True)]
+    return [points[i % len(points)] for i in range(N)], mean(points), std
+
+
+def dive(points, mu, radius):  # eq. 7
+    return sum(dist(x, mu) <= radius for x in points) / N
+
+
+def extent(points):  # the denominator of eq. 8
+    return dist(np.max(points, axis=0), np.min(points, axis=0))
+
+
+def two_means(points, mu):
+    j = np.std(points, axis=0).argmax()
+    parts = [x for x in points if x[j] <= mu[j]], [x for x in points if x[j] > mu[j]]
+    for _ in range(10):
+        centres, parts = [mean(part) for part in parts], ([], [])
+        for x in points:
+            parts[dist(x, centres[1]) < dist(x, centres[0])].append(x)
+    return parts
+
+
+def plain_generation(ddea, population, a, normals, events):
+    radius = ddea.radius * WIDTH
+    merged = []
+    for start in range(0, len(population), N):
+        points, mu, sigma = fitted(population[start : start + N])
+        for k, (others, mu2, sigma2) in enumerate(merged):
+            if dist(mu, mu2) <= ddea.merge_distance * WIDTH:  # eq. 10
+                better = sorted(others + points, key=HIMMELBLAU)[:N]
+                merged[k] = better, mean([mu, mu2]), mean([sigma, sigma2])
+                events.add("merge")
+                break
+        else:
+            merged.append((points, mu, sigma))
+
+    groups, count = [], len(merged)
+    for points, mu, sigma in merged:
+        share = dive(points, mu, radius)
+        printed = share >= a * radius / extent(points)
+        if (printed if ddea.split == "printed" else share < 0.5) and count < ddea.max_groups:
+            parts = two_means(points, mu)
+            if all(len(p) > N / 10 and len(set(map(tuple, p))) > 1 for p in parts):
+                groups += map(fitted, parts)
+                count += 1
+                events.add("split")
+                continue
+        groups.append((points, mu, sigma))
+
+    factor = 1 + 2 * ddea.F if ddea.spread == "printed" else sqrt(1 + 2 * ddea.F**2)
+    survivors, normals = [], iter(normals)
+    for points, mu, sigma in groups:
+        for x in points:
+            z = next(normals)
+            u = [min(max(mu[j] + factor * sigma[j] * z[j], -5), 5) for j in (0, 1)]  # eq. 6
+            survivors.append(u if HIMMELBLAU(u) <= HIMMELBLAU(x) else x)  # eq. 4
+    return survivors
+
+
+@pytest.mark.parametrize("spread", ["derived", "printed"])
+@pytest.mark.parametrize("split", ["scattered", "printed"])
+def test_each_generation_equals_a_plain_loop(spread, split, monkeypatch):
+    drawn, normal = [], Streams.normal
+
+    def recorded(self, *shape):
+        drawn.append(normal(self, *shape).copy())
+        return drawn[-1].copy()
+
+    monkeypatch.setattr(Streams, "normal", recorded)
+    settings = {"radius": 0.23, "merge_distance": 0.3, "max_groups": 6, "boundary": "clip"}
+    ddea = DDEA(0.7, 1, spread=spread, split=split, **settings)
+    events = set()
+    for seed in range(3):
+        drawn.clear()
+        states = list(
+            delib.evolve(HIMMELBLAU, None, ddea, pop_size=N, generations=8, seed=seed)
+        )
+        first = states[0].population.tolist()
+        a = dive(first, mean(first), 2.3) / 2 * extent(first) / 2.3
+        for (before, after), z in zip(pairwise(states), drawn, strict=True):
+            expected = plain_generation(ddea, before.population.tolist(), a, z[0], events)
+            np.testing.assert_allclose(after.population, expected, atol=1e-10)
+    assert events == {"split", "merge"}
+
+
+@pytest.mark.parametrize("cap", [1, 3, 16])
+def test_groups_are_full_capped_and_paid_for_once_a_generation(cap):
+    ddea = DDEA(max_groups=cap, radius=0.01)
+    states = list(delib.evolve(HIMMELBLAU, None, ddea, pop_size=N, generations=12, seed=0))
+    for before, after in pairwise(states):
+        assert set(np.bincount(after.memory["group"])) == {N}
+        assert after.nfev - before.nfev == len(after.population) == len(after.memory["group"])
+        assert after.fitness.min() == after.fun
+    assert max(len(state.population) for state in states) == cap * N
+
+
+def test_with_no_crossover_a_trial_changes_one_coordinate():
+    ddea = DDEA(Cr=0, max_groups=1)
+    before, after = delib.evolve(lambda x: 0, [(0, 1)] * 5, ddea, generations=1, seed=0)
+    assert np.all((before.population != after.population).sum(axis=1) == 1)
+
+
+@pytest.mark.parametrize(("far", "parts"), [(2, 1), (3, 2)])
+def test_a_cluster_needs_more_than_a_tenth_of_the_points(far, parts):
+    points = np.random.default_rng(0).normal(size=(N, 2))
+    points[:far] += 100
+    assert len(divide(Group.of(points, points[:, 0], N), np.ones(2))) == parts
+
+
+def test_copies_of_one_point_do_not_become_a_group():
+    points = np.random.default_rng(0).normal(size=(N, 2))
+    points[:8] = 100
+    assert len(divide(Group.of(points, points[:, 0], N), np.ones(2))) == 1
+
+
+def test_merging_averages_the_gaussians_and_keeps_the_better_points():
+    pairs = np.array([[-1.0, 1], [-2, 4], [50, 52]])
+    groups = [Group.of(pair[:, None], pair, 2) for pair in pairs]
+    both, far = assimilate(groups, 1, np.ones(1))
+    assert (both.mean, both.std, far.mean) == (0.5, 2, 51)
+    assert both.points.ravel().tolist() == both.values.tolist() == [-2, -1]
+
+
+def test_nine_runs_in_ten_find_all_of_himmelblaus_minima_and_nothing_else():
+    runs = delib.repeat(HIMMELBLAU, None, "ddea", runs=10, max_evals=30_000, seed=2011)
+    gaps = [np.linalg.norm(r.optima[:, None] - HIMMELBLAU.minimizers, axis=-1) for r in runs]
+    assert sum(len(gap) == 4 and gap.min(axis=0).max() < 0.01 for gap in gaps) >= 9
+
+
+def test_optima_are_distinct_and_in_order_of_value():
+    def tilted(x):
+        return (x[:, 0] ** 2 - 1) ** 2 + x[:, 0] / 10
+
+    result = delib.minimize(tilted, [(-2, 2)], "ddea", generations=60, seed=0, vectorized=True)
+    left, _, right = np.sort(np.roots([4, 0, -4, 0.1]))
+    np.testing.assert_allclose(result.optima, [[left], [right]], atol=1e-3)
+    assert np.array_equal(result.optima[0], result.x)
+
+
+def test_groups_that_are_still_searching_are_not_optima():
+    result = delib.minimize(HIMMELBLAU, None, "ddea", generations=3, seed=0)
+    assert result.memory["group"].max() > 2
+    assert np.array_equal(result.optima, [result.x])
+
+
+def test_the_units_of_a_variable_do_not_matter():
+    units = np.array([2.0**-20, 2.0**12])
+    bounds = HIMMELBLAU.bounds * units[:, None]
+    options = {"algorithm": "ddea", "generations": 25, "seed": 0, "vectorized": True}
+    scaled = delib.minimize(lambda x: HIMMELBLAU(x / units), bounds, **options)
+    plain = delib.minimize(HIMMELBLAU, **options)
+    assert np.array_equal(scaled.population / units, plain.population)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_every_boundary_rule_works_as_the_groups_change(boundary):
+    seen = []
+
+    def f(x):
+        seen.append(x)
+        return -np.abs(x).sum(axis=1)
+
+    ddea = DDEA.as_printed(boundary=boundary, radius=0.3)
+    delib.minimize(f, [(-1, 1), (0, 0), (-1, 1)], ddea, generations=8, seed=0, vectorized=True)
+    assert len(seen[-1]) > len(seen[0])
+    assert (np.abs(np.concatenate(seen)).max() > 1) == (boundary == "none")
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"F": 3},
+        {"Cr": -1},
+        {"radius": 2},
+        {"merge_distance": np.nan},
+        {"max_groups": 0},
+        {"spread": "wide"},
+        {"split": "never"},
+        {"boundary": "wrap"},
+    ],
+    ids=str,
+)
+def test_a_bad_setting_is_refused_by_name(setting):
+    with pytest.raises(ValueError, match=next(iter(setting))):
+        DDEA(**setting)
