@@ -1,0 +1,61 @@
+"""Checks for lesson 7: trigonometric DE."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import delib
+from delib import suites
+from delib.lesson.exercises import require, require_close
+
+
+def exercise_1(chance_of_none: Callable[..., Any]) -> None:
+    for Mt, N in [(0.05, 30), (0.5, 4), (0.01, 100), (0.0, 10), (1.0, 10)]:
+        require_close(chance_of_none(Mt, N), (1 - Mt) ** N, f"Mt = {Mt} and N = {N}")
+
+
+def exercise_2(balancing_rate: Callable[..., Any]) -> None:
+    for F in (0.99, 0.5, 0.2, 1.5):
+        Mt = balancing_rate(F)
+        require(Mt is not None and np.ndim(Mt) == 0, f"I expected one number, not {Mt!r:.80}.")
+        ratio = float((1 - Mt) * (1 + 2 * F**2) + Mt / 3)
+        require(
+            abs(ratio - 1) < 0.02,  # loose enough for an answer found by simulation
+            f"For F = {F} you give Mt = {float(Mt):.3f}. The mutants then have {ratio:.2f} "
+            "times their parents' variance. Did you mix variances, or standard deviations?",
+        )
+
+
+def exercise_3(evaluations_to: Callable[..., Any]) -> None:
+    runs = delib.repeat(suites.problem("sphere", 3), runs=7, pop_size=8, generations=20, seed=0)
+    for target in (runs.fun.max() + 1, np.median(runs.fun), -1, 1e9):
+        expected = []
+        for run in runs:
+            spent = run.evaluations[run.history <= target]
+            expected.append(spent[0] if len(spent) else np.inf)
+        require_close(evaluations_to(runs, target), expected, f"a target of {target:.3g}")
+
+
+def exercise_4(blind_mutant: Callable[..., Any]) -> None:
+    def mutation(x: np.ndarray, _: np.ndarray, F: float, rng: np.random.Generator) -> Any:
+        n, dim = x.shape
+        x1, x2, x3 = x[(np.arange(n) + 1 + rng.permutation(n - 1)[:3, None]) % n]
+        v = x1 + F * (x2 - x3)
+        for i in np.flatnonzero(rng.random(n) < 0.05):
+            point = blind_mutant(x.copy(), rng)
+            require(
+                np.shape(point) == (dim,),
+                f"I expected one point, of shape ({dim},), and got shape {np.shape(point)}.",
+            )
+            v[i] = point
+        return v
+
+    problem = suites.FAN_LAMPINEN["ackley"].shifted(1)
+    algorithm = delib.DE(F=0.99, Cr=0.85, mutation=mutation)
+    runs = delib.repeat(problem, None, algorithm, runs=5, pop_size=30, seed=0, progress=False)
+    require(
+        np.median(runs.fun) < 5,
+        f"The median of five runs is {np.median(runs.fun):.1f}, and it should be below 5. "
+        "Does your mutant land well inside the population, wherever that has moved to?",
+    )
