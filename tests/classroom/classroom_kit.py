@@ -79,6 +79,11 @@ def save(notebook, path):
     return path
 
 
+def skip_kernels(monkeypatch):
+    """For tests of the gradebook alone: run no cell, so that every test cell passes."""
+    monkeypatch.setattr("delib.classroom.grading._run", lambda *args: ([], []))
+
+
 def grade(assignment, folder, *options):
     """Grade `folder`/in by the command line, and return the rows by student."""
     out = folder / "grades.csv"

@@ -14,6 +14,7 @@ from classroom_kit import (
     grade,
     graded,
     save,
+    skip_kernels,
     small_master,
 )
 
@@ -156,7 +157,8 @@ def entry(folder, student):
         book.db.commit()
 
 
-def test_the_teachers_marks_survive_everything(master, tmp_path, capsys):
+def test_the_teachers_marks_survive_everything(master, tmp_path, capsys, monkeypatch):
+    skip_kernels(monkeypatch)
     save(filled(master), tmp_path / "in" / "Ana.ipynb")
     grade(master.path, tmp_path)
     with entry(tmp_path, "Ana") as ana:
