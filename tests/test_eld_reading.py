@@ -188,6 +188,8 @@ def test_simple_costs_are_plausible(read, row):
         (PAIR.replace("0.004,7,200", "200,7,0.004"), "row 3, column 'a'.*--quadratic c"),
         (PAIR.replace("Pmax", "Pmax (kW)"), r"column 'Pmax \(kW\)': the unit 'kw'"),
         (PAIR.replace(",c\n", ",c\n,p.u.,p.u.,,,\n"), "column 'Pmin': the unit 'p.u'"),
+        (PAIR.replace(",a,", ",a (×10⁻³),"), "column 'a .*power of ten"),
+        ("The 2 units\n" + PAIR.partition("\n")[2], "no header"),
         (PAIR.replace("G2", "#G2"), "row 3, column 1: '#G2' looks commented out"),
         (PAIR + ",30,300,0.006,15,500", "row 4.*sum of those above"),
         ("Pmin,Pmax,a ($/h),b,c ($/MW²h)\n0,1,10,200,100", "per MW².*--quadratic c"),
@@ -201,6 +203,10 @@ def test_simple_costs_are_plausible(read, row):
 def test_refusals(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text)
+
+
+def test_a_plant_is_not_a_total_because_one_number_adds_up(read):
+    assert read(PAIR + "Total Energies,30,150,0.001,9,100").names[-1] == "Total Energies"
 
 
 def test_unknown_quadratic(read):

@@ -20,6 +20,7 @@ MAX_MEGABYTES = 5
 LETTERS, POWERS = ("a", "b", "c"), ("c2", "c1", "c0")
 QUADRATICS = ("a", "c", "c2", "c0")
 OTHER_UNITS = re.compile(r"(?<![a-z])([kg]wh?|p\.?u|deg(rees?)?)(?![a-z])|°|%")
+SCALE = re.compile(r"\b1e[-+]?\d|(?<!\d)10|\bk(\$|usd|€)")
 PER_SQUARE = re.compile(r"mwh?\)?\W{0,3}2")
 
 
@@ -100,11 +101,15 @@ def label(table: Table, key: str) -> str:
 
 def check_units(table: Table, keys: list[str]) -> None:
     for key in keys:
+        where = f"{table.place}, row {table.header_row}, column {shown(table.heading(key))}"
         if unit := OTHER_UNITS.search(label(table, key)):
             raise ValueError(
-                f"{table.place}, row {table.header_row}, column {shown(table.heading(key))}: "
-                f"the unit {unit[0]!r} is not supported. Convert power to MW, and angles to "
-                "radians."
+                f"{where}: the unit {unit[0]!r} is not supported. Convert power to MW, and "
+                "angles to radians."
+            )
+        if SCALE.search(label(table, key)):
+            raise ValueError(
+                f"{where}: its unit has a power of ten. Multiply it into the numbers."
             )
 
 

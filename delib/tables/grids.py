@@ -11,6 +11,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -98,6 +99,8 @@ def separated(path: Path, text: str, separator: str) -> Iterator[Row]:
     number = 0
     try:
         for number, record in enumerate(records, 1):
+            if not any(record):
+                continue
             # A cell that may have swallowed rows keeps its line ends, as evidence.
             cells: list[Cell] = [
                 cell if "\n" in cell and separator in cell else trimmed(cell)
@@ -113,8 +116,8 @@ def separated(path: Path, text: str, separator: str) -> Iterator[Row]:
 
 def aligned(text: str, pattern: re.Pattern[str]) -> Iterator[Row]:
     for number, line in enumerate(io.StringIO(text), 1):
-        found = list(pattern.finditer(line.expandtabs()))[:MAX_COLUMNS]
-        if found:
+        if not line.isspace():
+            found = list(islice(pattern.finditer(line.expandtabs()), MAX_COLUMNS))
             yield Row(number, [trimmed(m[0]) for m in found], [m.span() for m in found])
 
 

@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import chain, islice, pairwise, zip_longest
 from os import PathLike
 from pathlib import Path
@@ -23,6 +24,7 @@ HEAD = 100  # the header is sought in this many rows, not counting empty ones
 RULE = re.compile(r"[-=_+:|─━ ]{4,}|```\w*")
 REMARK = re.compile(r"#\s|(notes?|source)\b", re.IGNORECASE)
 TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|σ)\b", re.IGNORECASE)
+AMOUNT = re.compile(r"(?<![\w^{*−-])(?!1 ?/)[0-9]")
 UNIT = re.compile(
     r"^[(\[](?![\d.,]+[)\]]).*[)\]]$|[$€£%°]|\w\w/\w|\w/\w\w|m/s"
     r"|^([kmg]?w|p\.?u\.?|deg\w*|rad|dbm?|[hk]?pa|m?bar|torr|psi|[ckm]?m|s|min|[kmg]?hz|units?)$",
@@ -37,7 +39,7 @@ class Header(NamedTuple):
 
     def score(self) -> tuple[int, float]:
         """Count the columns recognised, and the share of rows that are as long as this."""
-        fitted = [placed(row, self.row) for row in self.below]
+        fitted = placed(self.below, self.row)
         same = sum(len(row.cells) == len(self.keys) and not is_fused(row) for row in fitted)
         return len(set(self.keys) - {None}), same / max(len(fitted), 1)
 
@@ -64,13 +66,14 @@ def find_table(
     The header decides the separator and the sheet, so neither is guessed from the data.
     `expected` names the columns that a whole table has.
     """
-    path = Path(path).expanduser()
+    path, recognise = Path(path).expanduser(), cache(recognise)
     found, first = [], None
     for grid in grids(path, sheet, max_megabytes):
         head = [row for row in islice(grid.rows, HEAD) if not is_rule(row)]
         first = first or (head[0] if head else None)
         best = max(headers(head, recognise), key=rank, default=None)
-        if best and any(best.keys):
+        # One known word in several is more likely part of a title than a header.
+        if best and len(set(best.keys) - {None}) >= (2 if len(expected) > 2 else 1):
             found.append((grid, best))
     if not found:
         begins = f" Row {first.number} begins {shown(first.cells[0])}." if first else ""
@@ -159,25 +162,32 @@ def with_margin(header: Row, below: list[Row]) -> Row:
     return header
 
 
-def placed(row: Row, header: Row) -> Row:
-    """Put each word of an aligned row under its heading, if counting cannot do it.
+def placed(rows: list[Row], header: Row) -> list[Row]:
+    """Put the words of aligned rows under their headings, where counting cannot do it."""
+    if not header.spans:
+        return rows
+    # Once names have spaces a count can be right by accident: "Unit 2", and then a hole.
+    wordy = any(len(row.cells) > len(header.cells) for row in rows)
+    return [
+        by_position(row, header.spans) if wordy or len(row.cells) != len(header.cells) else row
+        for row in rows
+    ]
+
+
+def by_position(row: Row, headings: list[Span]) -> Row:
+    """Give each word to the nearest heading, unless the row is not really aligned.
 
     Words that share a heading are joined by two spaces, so they never pass for a number.
     """
-    if not row.spans or not header.spans:
-        return row
-    counted = len(row.spans) == len(header.spans)
-    if counted and all(map(readings, row.cells)):
-        return row
-    words: list[list[str]] = [[] for _ in header.spans]
+    assert row.spans
+    words: list[list[str]] = [[] for _ in headings]
     for cell, (start, end) in zip(row.cells, row.spans, strict=True):
-        overlaps = [min(end, right) - max(start, left) for left, right in header.spans]
+        overlaps = [min(end, right) - max(start, left) for left, right in headings]
         if sum(overlap > 0 for overlap in overlaps) > 1:
             return row
         words[overlaps.index(max(overlaps))].append(str(cell))
-    # The count can be right by accident: "Unit 2" gives a word too many, a hole one too few.
     hole = any(right[0] - left[1] > 2 for left, right in pairwise(row.spans))
-    if counted and not (hole and any(len(w) > 1 and not readings(w[0]) for w in words)):
+    if len(row.cells) >= len(headings) and not all(words) and not hole:
         return row
     return Row(row.number, ["  ".join(group) for group in words])
 
@@ -186,17 +196,17 @@ def assemble(place: str, grid: Grid, header: Header, rows: list[Row]) -> Table:
     width = len(header.keys)
     known = [j for j, key in enumerate(header.keys) if key]
     rows = [row for row in rows if not is_rule(row) and not is_remark(row)]
-    units = [""] * width
-    if rows and is_units(rows[0]):
-        above = placed(rows.pop(0), header.row).cells
+    units, notes = [""] * width, []
+    if rows and is_units(rows[0], known):
+        notes.append(f"Took row {rows[0].number} as units.")
+        above = placed([rows.pop(0)], header.row)[0].cells
         if grid.separator == " " and len(above) != width:
             above = []  # no telling which unit is whose
         units = [str(cell) for cell in padded(above, width)]
-    rows = [placed(row, header.row) for row in rows]
-    notes = []
+    rows = placed(rows, header.row)
     if grid.legacy:
         notes.append("Read as Windows-1252. If names look wrong, save the file as UTF-8.")
-    if len(rows) > 1 and is_total(rows, known):
+    if len(rows) > 1 and is_total(place, rows, known):
         notes.append(f"Ignored row {rows.pop().number}, which holds totals.")
 
     # A short row is harmless only if what it leaves out is text, such as a remark.
@@ -268,22 +278,35 @@ def is_remark(row: Row) -> bool:
     return 2 * sum(bool(readings(cell)) for cell in filled) < len(filled)
 
 
-def is_units(row: Row) -> bool:
-    return not has_numbers([row]) and any(UNIT.search(str(cell)) for cell in row.cells)
-
-
-def is_total(rows: list[Row], known: list[int]) -> bool:
-    """Is the last row labelled as a total, with a number that sums up its column?"""
-    last = rows[-1].cells
-    if not any(TOTAL.match(str(cell)) for cell in last):
+def is_units(row: Row, known: list[int]) -> bool:
+    """Does this row name units? "10 MW" under a wanted heading is data, badly typed."""
+    cells = [str(cell) for cell in row.cells]
+    if has_numbers([row]) or any(AMOUNT.search(cells[j]) for j in known if j < len(cells)):
         return False
-    if rows[-1].spans and len(last) < len(rows[0].cells):
-        return True
-    for j in (j for j in known if j < len(last)):
-        column = [readings(row.cells[j]) for row in rows[:-1] if j < len(row.cells)]
-        for mark, claimed in readings(last[j]).items():
-            total = sum(cell.get(mark, math.nan) for cell in column)
-            sums = [total] if re.search("(?i)total|sum|σ", str(last)) else [total / len(column)]
-            if claimed and any(math.isclose(claimed, s, rel_tol=1e-3) for s in sums):
-                return True
-    return False
+    return any(UNIT.search(cell) for cell in cells)
+
+
+def is_total(place: str, rows: list[Row], known: list[int]) -> bool:
+    """Is the last row labelled as a total or a mean, and do its numbers bear that out?
+
+    A plant can be called Total Energies, so a longer label needs every number to agree.
+    """
+    *above, last = rows
+    labels = [c for c in map(str, last.cells) if TOTAL.match(c) and c not in above[-1].cells]
+    if not labels:
+        return False
+    count = len(above) if labels[0].lower().startswith(("mean", "average")) else 1
+    agree = []
+    for j in known:
+        if j < len(last.cells) and (claimed := readings(last.cells[j])):
+            column = [readings(row.cells[j]) for row in above if j < len(row.cells)]
+            sums = {m: sum(cell.get(m, math.nan) for cell in column) / count for m in claimed}
+            agree.append(any(math.isclose(claimed[m], sums[m], rel_tol=1e-3) for m in claimed))
+    if not TOTAL.fullmatch(labels[0].rstrip(":. ")):
+        return bool(agree) and all(agree)
+    if agree and not any(agree):
+        raise ValueError(
+            f"{place}, row {last.number}: it is labelled {shown(labels[0])}, but does not sum "
+            "up the rows above. Remove the row, or rename it."
+        )
+    return True

@@ -22,6 +22,7 @@ def grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 GRAMMARS = {".": grammar(".", ","), ",": grammar(",", ".")}
+PLAIN = re.compile(r"-?\d+\.(?:\d{1,2}|\d{4,})", re.ASCII)
 TYPOGRAPHY = str.maketrans("−–‐’", "---'")
 RAISED = re.compile("[⁰¹²³⁴-⁹₀-₉]")
 POWER_OF_TEN = re.compile(r"\s*[×x*·]\s*10(?:\^\{?([-+]?\d+)\}?|([⁻⁺]?[⁰¹²³⁴-⁹]+))$")
@@ -47,6 +48,8 @@ def readings(cell: Cell, spaces: bool = True) -> Readings:
         return dict.fromkeys(GRAMMARS, cell) if math.isfinite(cell) else {}
     if len(cell) > 100 or (not spaces and "  " in cell):
         return {}
+    if PLAIN.fullmatch(cell):  # most cells, so worth a short cut
+        return {".": float(cell)}
     text = tidied(cell) if cell.strip("0123456789.,-") else cell
     found = {}
     for mark, pattern in GRAMMARS.items():
