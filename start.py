@@ -104,7 +104,8 @@ def install(extras: set[str]) -> None:
     print("Installing the course into .venv. The first time takes a few minutes.", flush=True)
     target = f".[{','.join(sorted(extras))}]" if extras else "."
     pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--no-user"]
-    pip += ["--prefer-binary", "--no-compile"]  # Python compiles the few files that get used
+    if not sys.dont_write_bytecode:
+        pip += ["--no-compile"]  # Python will compile, and keep, the few files that get used
     if version <= NEWEST_PINNED_PYTHON:
         pip += ["--constraint", "constraints.txt"]
     else:
@@ -112,7 +113,7 @@ def install(extras: set[str]) -> None:
     made_by_hand = not RECORD.exists()
     if not made_by_hand:
         write_record({})
-    status = subprocess.call([*pip, "--editable", target], cwd=ROOT)
+    status = subprocess.call([*pip, "--prefer-binary", "--editable", target], cwd=ROOT)
     if status != 0:
         if status > 0 and not made_by_hand:  # pip gave up tidily: what worked still does
             write_record(record)

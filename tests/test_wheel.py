@@ -36,7 +36,7 @@ class Student:
         venv.create(folder / "env", symlinks=os.name != "nt")
         self.scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
         self.env = {
-            **{k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "VIRTUAL_ENV")},
+            **{k: v for k, v in os.environ.items() if not k.startswith("PYTHON")},
             "PATH": os.pathsep.join([str(self.scripts), *os.get_exec_path()]),
             "JUPYTER_PREFER_ENV_PATH": "1",
         }
