@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from math import dist, sqrt
-from statistics import fmean, pstdev
+from statistics import fmean
 
 import numpy as np
 import pytest
@@ -17,13 +17,18 @@ HIMMELBLAU = delib.suites.problem("himmelblau")
 N, WIDTH = 20, 10
 
 
+def value(x):
+    return (x[0] ** 2 + x[1] - 11) ** 2 + (x[0] + x[1] ** 2 - 7) ** 2
+
+
 def mean(points):
     return [fmean(column) for column in zip(*points, strict=True)]
 
 
 def fitted(points):
-    std = [pstdev(column) for column in zip(*points, strict=True)]
-    return [points[i % len(points)] for i in range(N)], mean(points), std
+    mu = mean(points)
+    std = [sqrt(fmean((x[j] - mu[j]) ** 2 for x in points)) for j in (0, 1)]
+    return [points[i % len(points)] for i in range(N)], mu, std
 
 
 def dive(points, mu, radius):  # eq. 7
@@ -34,8 +39,8 @@ def extent(points):  # the denominator of eq. 8
     return dist(np.max(points, axis=0), np.min(points, axis=0))
 
 
-def two_means(points, mu):
-    j = np.std(points, axis=0).argmax()
+def two_means(points):
+    mu, j = mean(points), np.std(points, axis=0).argmax()
     parts = [x for x in points if x[j] <= mu[j]], [x for x in points if x[j] > mu[j]]
     for _ in range(10):
         centres, parts = [mean(part) for part in parts], ([], [])
@@ -51,7 +56,7 @@ def plain_generation(ddea, population, a, normals, events):
         points, mu, sigma = fitted(population[start : start + N])
         for k, (others, mu2, sigma2) in enumerate(merged):
             if dist(mu, mu2) <= ddea.merge_distance * WIDTH:  # eq. 10
-                better = sorted(others + points, key=HIMMELBLAU)[:N]
+                better = sorted(others + points, key=value)[:N]
                 merged[k] = better, mean([mu, mu2]), mean([sigma, sigma2])
                 events.add("merge")
                 break
@@ -63,7 +68,7 @@ def plain_generation(ddea, population, a, normals, events):
         share = dive(points, mu, radius)
         printed = share >= a * radius / extent(points)
         if (printed if ddea.split == "printed" else share < 0.5) and count < ddea.max_groups:
-            parts = two_means(points, mu)
+            parts = two_means(points)
             if all(len(p) > N / 10 and len(set(map(tuple, p))) > 1 for p in parts):
                 groups += map(fitted, parts)
                 count += 1
@@ -77,7 +82,7 @@ def plain_generation(ddea, population, a, normals, events):
         for x in points:
             z = next(normals)
             u = [min(max(mu[j] + factor * sigma[j] * z[j], -5), 5) for j in (0, 1)]  # eq. 6
-            survivors.append(u if HIMMELBLAU(u) <= HIMMELBLAU(x) else x)  # eq. 4
+            survivors.append(u if value(u) <= value(x) else x)  # eq. 4
     return survivors
 
 
@@ -91,7 +96,7 @@ def test_each_generation_equals_a_plain_loop(spread, split, monkeypatch):
         return drawn[-1].copy()
 
     monkeypatch.setattr(Streams, "normal", recorded)
-    settings = {"radius": 0.23, "merge_distance": 0.3, "max_groups": 6, "boundary": "clip"}
+    settings = {"radius": 0.15, "merge_distance": 0.2, "max_groups": 6, "boundary": "clip"}
     ddea = DDEA(0.7, 1, spread=spread, split=split, **settings)
     events = set()
     for seed in range(3):
@@ -100,7 +105,7 @@ def test_each_generation_equals_a_plain_loop(spread, split, monkeypatch):
             delib.evolve(HIMMELBLAU, None, ddea, pop_size=N, generations=8, seed=seed)
         )
         first = states[0].population.tolist()
-        a = dive(first, mean(first), 2.3) / 2 * extent(first) / 2.3
+        a = dive(first, mean(first), 1.5) / 2 * extent(first) / 1.5
         for (before, after), z in zip(pairwise(states), drawn, strict=True):
             expected = plain_generation(ddea, before.population.tolist(), a, z[0], events)
             np.testing.assert_allclose(after.population, expected, atol=1e-10)

@@ -155,7 +155,7 @@ def divide(group: Group, width: ndarray) -> list[Group]:
     """
     from scipy.cluster.vq import kmeans2
 
-    size, scaled = len(group.points), (group.points - group.mean) / width
+    size, scaled = len(group.points), (group.points - group.points.mean(axis=0)) / width
     widest = scaled[:, scaled.std(axis=0).argmax()]
     upper = widest > 0
     if upper.all() or not upper.any():
