@@ -1,0 +1,66 @@
+"""Checks for lesson 6, on comparing optimisers."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import stats
+
+import delib
+from delib.lesson.exercises import require, require_close
+
+__all__: list[str] = []
+
+
+def exercise_1(t_value: Callable[..., float]) -> None:
+    """Welch's t, against SciPy's."""
+    for case in [(0.3199, 0.3194, 0.7723, 2.9323, 50), (5.0, 2.0, 3.0, 1.5, 10)]:
+        mean1, std1, mean2, std2, n = case
+        welch = stats.ttest_ind_from_stats(mean2, std2, n, mean1, std1, n, equal_var=False)
+        require_close(t_value(*case), welch.statistic, f"t_value{case}", rtol=1e-3)
+
+
+def exercise_2(expected_cost: Callable[[np.ndarray, int], float]) -> None:
+    """The evaluations spent for each success."""
+    for needed, budget, expected in [
+        ([100, 300], 1000, 200),
+        ([100, 300, np.inf], 1000, 700),
+        ([100, 300, 800, np.inf], 500, 700),
+        ([500, 900], 500, 1000),
+        ([800, np.inf], 500, np.inf),
+    ]:
+        with np.errstate(divide="ignore"):
+            got = expected_cost(np.array(needed, dtype=float), budget)
+        require_close(got, expected, f"needed={needed} and budget={budget}")
+
+
+def exercise_3(power: Callable[[float, int], float]) -> None:
+    """The power of a rank test, which on normal data is a t-test's with 3/π of the runs."""
+    for gap, runs in [(0.5, 30), (1.0, 20), (0.0, 25), (0.5, 70)]:
+        shift, freedom = gap * np.sqrt(3 / np.pi * runs / 2), 2 * runs - 2
+        limit = stats.t.ppf(0.975, freedom)
+        expected = stats.nct.sf(limit, freedom, shift) + stats.nct.sf(limit, freedom, -shift)
+        require_close(power(gap, runs), expected, f"gap={gap} and runs={runs}", 0, 0.06)
+
+
+def exercise_4(cheat: Callable[..., np.ndarray]) -> None:
+    """A mutation that wins at the centre, and only there."""
+    sphere = delib.suites.problem("sphere", 10)
+    table = delib.compare(
+        {"centred": sphere, "shifted": sphere.shifted()},
+        {"classic": delib.DE(), "cheat": delib.DE(mutation=cheat)},
+        runs=7,
+        seed=0,
+        pop_size=30,
+        max_evals=3000,
+        progress=False,
+    )
+    classic, yours, classic_shifted, yours_shifted = (np.median(r.fun) for r in table.values())
+    require(
+        yours < classic / 10,
+        f"On the sphere your median is {yours:.3g}, and classic DE's is {classic:.3g}.",
+    )
+    require(
+        yours_shifted > classic_shifted,
+        f"It also wins on the shifted sphere, by {yours_shifted:.3g} to {classic_shifted:.3g}. "
+        "That is an honest gain.",
+    )
