@@ -173,7 +173,7 @@ class Lattice:
             left, right = np.clip(start, low, high), np.clip(start + width, low, high)
             first = origin + np.ceil((left - origin) / spacing) * spacing
             last = origin + np.floor((right - origin) / spacing) * spacing
-            kinked = rippled & (first <= right) | rippled & (last >= left)
+            kinked = np.logical_and(rippled, (first <= right) | (last >= left))
             valves = np.clip(first, left, right), np.clip(last, left, right)
 
             at_left, at_right = reduced(left), reduced(right)

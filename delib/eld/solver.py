@@ -149,11 +149,11 @@ class _Search:
             if relative_gap(self.cost, self.bound) <= wanted:
                 return
             left = float(fleet.cost(best)) - lattice.bound
-            if lattice.step == 0 or left <= 3 * lattice.margin:
-                self.obstacle = "rounding error allows no smaller gap"
-                return
             if relaxed and left <= (self.cost - self.bound) / 20:
                 self.obstacle = "the bound counts only the linear part of the losses"
+                return
+            if lattice.step == 0 or left <= 3 * lattice.margin:
+                self.obstacle = "rounding error allows no smaller gap"
                 return
 
 
@@ -184,18 +184,20 @@ def _tangent_fleet(system: System, demand: float, power: Array) -> tuple[System,
     """
     n, share = len(system), efficiency(system, power)
     size = np.maximum(np.abs(system.p_min), np.abs(system.p_max))
-    total = demand - float(delivered(system, power)) + share @ power
     magnitude = (2 + np.abs(share)) @ size + abs(system.B00)
+    below = above = 0.0  # How far the losses can be from their tangent.
     if system.B is not None:
         eigenvalues = np.linalg.eigvalsh((system.B + system.B.T) / 2)
         lowest = eigenvalues[0] - 8 * n * EPS * np.abs(eigenvalues).max()
         farthest = np.maximum(system.p_max - power, power - system.p_min)
-        total += min(lowest, 0) * (farthest @ farthest)
-        magnitude += size @ np.abs(system.B) @ size
-    total -= 16 * (n + 4) * EPS * magnitude
+        below = max(-lowest, 0) * (farthest @ farthest)
+        above = farthest @ np.abs(system.B) @ farthest
+        magnitude += size @ np.abs(system.B) @ size + below + above
+    error = 16 * (n + 4) * EPS * magnitude
+    total = demand - float(delivered(system, power)) + share @ power - below - error
 
-    low, high = share * system.p_min, share * system.p_max
-    total = max(total, low.sum() - 16 * n * EPS * magnitude)
     a, b, f = system.a / share**2, system.b / share, system.f / share
-    a, b, c, e, f, high = (np.append(x, 0) for x in (a, b, system.c, system.e, f, high))
-    return System(a, b, c, e, f, np.append(low, min(total - high.sum(), 0)), high), total, share
+    columns = a, b, system.c, system.e, f, share * system.p_max
+    a, b, c, e, f, high = (np.append(column, 0) for column in columns)
+    low = np.append(share * system.p_min, -(below + above + 2 * error))
+    return System(a, b, c, e, f, low, high), total, share

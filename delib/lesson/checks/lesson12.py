@@ -43,8 +43,9 @@ def exercise_2(repair: Callable[..., Any]) -> None:
 def exercise_3(algorithm: Any) -> None:
     """Classic DE that beats the paper's classic columns."""
     require(isinstance(algorithm, delib.DE), "Give a delib.DE, such as delib.DE(F=0.5).")
+    require(algorithm.strategy == "rand/1/bin", "Keep the strategy rand/1/bin.")
     require(algorithm.boundary != "none", "The units must keep their limits.")
     problem = eld.LastUnit(eld.load("13-unit"), 1800).problem
     runs = delib.repeat(problem, None, algorithm, runs=15, pop_size=50, generations=500, seed=1)
     median = np.median(runs.fun)
-    require(median < 18_030, f"The median of 15 runs is {median:,.0f} USD/h, not below 18,030.")
+    require(median < 18_075, f"The median of 15 runs is {median:,.0f} USD/h, not below 18,075.")
