@@ -14,6 +14,6 @@ def require_nbgrader() -> None:
     """Stop, with the remedy, where the teacher's extra is not installed."""
     if importlib.util.find_spec("nbgrader") is None:
         raise ValueError(
-            "This command needs nbgrader, which students do not. "
-            "Install it beside delib with: python -m pip install nbgrader"
+            "This command needs nbgrader. In a copy of the course, run `python start.py "
+            "install teach`; elsewhere, `python -m pip install nbgrader`."
         )

@@ -40,6 +40,7 @@ class Student:
     site_id: str
     file: str = ""
     digest: str = ""  # of everything that the automatic scores depend on
+    master_digest: str = ""
     page_digest: str = ""
     timeout: float = 0  # the limit on a cell, if any cell was stopped
     notes: list[str] = field(default_factory=list)
@@ -116,8 +117,7 @@ class Course:
     def student(self, name: str, site_id: str) -> Student:
         """Find a student, or enrol them under an id that no other has on any file system."""
         for student in self.students:
-            if student.site_id == site_id and (site_id or student.name == name):
-                student.name = name
+            if (student.name, student.site_id) == (name, site_id):
                 return student
         words = re.findall(r"\w+", f"{name[:50]} {site_id[:20]}")
         new = stem = "-".join(words) or "student"

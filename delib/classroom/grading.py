@@ -63,7 +63,7 @@ def grade_class(
             files, unread = submission.contents()
             digest = _digest(files, version, *unread)
             if rerun or digest != student.digest or 0 < student.timeout < timeout:
-                student.digest, student.timeout = digest, 0
+                student.digest, student.master_digest, student.timeout = digest, version, 0
                 student.file, student.notes, student.flags = "", [], unread
                 _grade(course, student, files, support, timeout)
                 report.run += 1
@@ -185,6 +185,8 @@ def _publish(course: Course, present: set[str], out: Path, report: Report) -> No
         flags = list(student.flags)
         if stale := [name for name, mark in marks.items() if mark.stale]:
             flags.append(f"the work changed after you marked {', '.join(stale)}")
+        if student.master_digest != course.master_digest:
+            flags.append("graded before the master changed")
         notes = list(student.notes)
         status = "check" if flags else "repaired" if notes else "ok"
         if student.id not in present:

@@ -18,7 +18,7 @@ def parse(content: bytes) -> dict[str, Any]:
         try:
             text = content.decode(json.detect_encoding(content))
         except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
+            text = lenient_text(content)
         notebook = json.loads(text, strict=False)
     except (ValueError, RecursionError) as error:
         start = content.lstrip()[:20].lower()
@@ -50,6 +50,15 @@ def read_cells(content: bytes) -> list[Cell]:
         }
         for cell in parse(content)["cells"]
     ]
+
+
+def lenient_text(content: bytes) -> str:
+    """Decode UTF-8, reading any byte that does not fit as Windows-1252."""
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"),
+        content.decode("utf-8-sig", errors="surrogateescape"),
+    )
 
 
 def is_base64(text: object) -> bool:

@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from delib.classroom.reading import lenient_text
+
 __all__: list[str] = []
 
 MAX_BYTES = 200 * 2**20  # for one student
@@ -162,9 +164,5 @@ def _is_clutter(name: str) -> bool:
 
 def _tidy(name: str) -> str:
     """Spell a name the same on every system: macOS splits accents from their letters."""
-    raw = name.encode("utf-8", errors="surrogateescape")
-    try:
-        name = raw.decode("utf-8")
-    except UnicodeDecodeError:
-        name = raw.decode("cp1252", errors="replace")
+    name = lenient_text(name.encode("utf-8", errors="surrogateescape"))
     return unicodedata.normalize("NFC", name)

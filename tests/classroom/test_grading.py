@@ -191,7 +191,9 @@ def test_the_teachers_marks_survive_everything(master, tmp_path, capsys, monkeyp
 
     (tmp_path / "in" / "Ana.ipynb").unlink()
     save(b"", tmp_path / "in" / "Late.ipynb")
-    assert "from an earlier run" in regrade()["notes"]
+    cell(revised, "square-test").source += "\nassert square(0) == 0"
+    save(revised, master.path)
+    assert "before the master changed; from an earlier run" in regrade()["notes"]
 
     command = [str(tmp_path / "in"), "--out", str(tmp_path / "grades.csv")]
     assert main(["grade", str(save(revised, tmp_path / "other.ipynb")), *command]) == 1

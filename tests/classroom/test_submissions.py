@@ -117,6 +117,11 @@ def test_encodings_and_line_ends(encoding):
     assert (cell["kind"], cell["source"], cell["grade_id"]) == ("code", "é = 1\né", None)
 
 
+def test_one_stray_byte_spoils_no_other_accent():
+    content = '{"cells": [{"source": "Zoë X"}]}'.encode().replace(b"X", b"\xe9")
+    assert read_cells(content)[0]["source"] == "Zoë é"
+
+
 @pytest.mark.parametrize(
     ("content", "reason"),
     [
