@@ -21,7 +21,7 @@ __all__ = ["colour", "convergence", "landscape", "panels", "spread", "use_style"
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PINK, SKY, GREY, BLACK = "#CC79A7", "#56B4E9", "#777777", "#000000"
 INDIGO, WINE, OLIVE, TEAL, PURPLE = "#332288", "#882255", "#999933", "#44AA99", "#AA4499"
-SAND, FOREST, ROSE = "#DDCC77", "#117733", "#CC6677"
+SAND, FOREST, ROSE, SLATE = "#DDCC77", "#117733", "#CC6677", "#445566"
 CYCLE = [BLUE, ORANGE, GREEN, RED, PINK, SKY, GREY, INDIGO, WINE, OLIVE]
 COLOURS = {
     "DE": BLUE,
@@ -131,9 +131,10 @@ def convergence(
 def spread(ax: Axes, values: Mapping[str, Any]) -> None:
     """Draw a row of dots for each label, one dot a run, with a bar at the median."""
     rng = np.random.default_rng(0)
-    for row, (dots, shade) in enumerate(zip(values.values(), _colours(values), strict=True)):
+    for row, (label, dots) in enumerate(values.items()):
+        shade = _known_colour(str(label)) or SLATE
         jitter = rng.uniform(-0.22, 0.22, len(dots))
-        ax.plot(dots, row + jitter, "o", color=shade, alpha=0.55, ms=4, mew=0)
+        ax.plot(dots, row + jitter, "o", color=shade, alpha=0.65, ms=5, mew=0)
         ax.plot([np.median(dots)] * 2, [row - 0.35, row + 0.35], color=BLACK)
     ax.set_yticks(range(len(values)), list(values))
     ax.set(ylim=(len(values) - 0.5, -0.5), xlabel="final value (bar: median)")

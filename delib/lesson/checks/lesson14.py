@@ -1,0 +1,46 @@
+"""Checks for lesson 14."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import delib
+from delib.lesson.exercises import require, require_close
+
+
+def exercise_1(remembered_F: Callable[..., Any]) -> None:
+    rng = np.random.default_rng(1)
+    for what, lead in ("when every trial wins", 2), ("when some trials lose", 0):
+        F, targets, trials = rng.uniform(0.1, 1, (3, 9))
+        gain = np.maximum(targets + lead - trials, 0)
+        expected = delib.operators.lehmer_mean(F, gain)
+        require_close(remembered_F(F, targets + lead, trials), expected, f"the mean {what}")
+
+
+def exercise_2(can: Callable[..., Any]) -> None:
+    points = np.random.default_rng(2).uniform(1, 20, (400, 2))
+    r, h = points.T
+    volume, values = np.pi * r**2 * h, np.array([can(x) for x in points.copy()])
+    require_close(values[volume >= 330], (2 * np.pi * r * (r + h))[volume >= 330], "the areas")
+    require(
+        values[volume < 330].min() > values[volume >= 330].max(),
+        "A can that is too small has a better value than one that is large enough.",
+    )
+    best = delib.minimize(can, [(1, 20)] * 2, "lshade", max_evals=3000, seed=0).x
+    radius = (165 / np.pi) ** (1 / 3)
+    require_close(best, [radius, 2 * radius], "the best radius and height", rtol=0.02)
+
+
+def exercise_3(mutation: Callable[..., Any]) -> None:
+    names = ["schwefel_222", "griewank", "quartic"]
+    problems = {name: delib.suites.problem(name, 10).shifted(7).rotated(7) for name in names}
+    rivals = {"yours": delib.DE(F=0.8, mutation=mutation), "DE": delib.DE(F=0.8)}
+    table = delib.compare(problems, rivals, runs=8, pop_size=30, max_evals=6000, seed=3)
+    wins, medians = 0, []
+    for name in names:
+        yours, classic = table[name, "yours"].fun, table[name, "DE"].fun
+        wins += stats.mannwhitneyu(yours, classic, alternative="less").pvalue < 0.01
+        medians.append(f"{name} {np.median(yours):.2g} against {np.median(classic):.2g}")
+    require(wins >= 2, f"It wins clearly on {wins} of 3. Median errors: {'; '.join(medians)}.")
