@@ -108,7 +108,13 @@ class Lab:
 
     def run_all(self):
         """Run every cell, and return the errors that they raised."""
-        self.page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells')")
+        # Not awaited in the page, where a cell that hangs would meet no time limit.
+        self.page.evaluate("""() => {
+            window.ranAll = false;
+            window.jupyterapp.commands.execute('notebook:run-all-cells')
+                .finally(() => window.ranAll = true);
+        }""")
+        self.page.wait_for_function("window.ranAll")
         outputs = [output for cell in self.cells() for output in cell.get("outputs", [])]
         return [f"{o['ename']}: {o['evalue']}" for o in outputs if o["output_type"] == "error"]
 
