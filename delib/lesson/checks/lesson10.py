@@ -1,0 +1,59 @@
+"""Checks for lesson 10, divergence DE."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import delib
+from delib.lesson.exercises import require, require_close
+
+__all__: list[str] = []
+
+
+def exercise_1(cost: Callable[[int, int, int], int]) -> None:
+    """The evaluations spent when every group splits in every generation."""
+    for N, generations, cap in ((100, 4, 16), (30, 1, 16), (30, 10, 16), (50, 6, 5)):
+        expected = sum(N * min(2**t, cap) for t in range(generations))
+        require_close(cost(N, generations, cap), expected, f"cost({N}, {generations}, {cap})")
+
+
+def exercise_2(distinct: Callable[..., Any]) -> None:
+    """The best point of each neighbourhood."""
+    rng = np.random.default_rng(0)
+    for dim in (2, 3):
+        centres = 3.0 * rng.permutation(4)[:, None] * np.ones(dim)
+        points = np.repeat(centres, 5, axis=0) + rng.uniform(-0.1, 0.1, (20, dim))
+        values = rng.normal(size=20)
+        best = values.reshape(4, 5).argmin(axis=1) + np.arange(0, 20, 5)
+        expected = points[best[values[best].argsort()]]
+        got = distinct(points.copy(), values.copy(), 1.0)
+        require_close(got, expected, "the best points of four clumps, lowest value first")
+
+
+def exercise_3(algorithm: Any) -> None:
+    """Settings that find nine minima."""
+    require(isinstance(algorithm, delib.DDEA), "Give a delib.DDEA with your settings.")
+    crate = delib.Problem("crate", lambda x: (np.sin(np.pi * x) ** 2).sum(-1), [(0.5, 3.5)] * 2)
+    grid = np.array([(i, j) for i in (1, 2, 3) for j in (1, 2, 3)])
+    runs = delib.repeat(crate, None, algorithm, runs=4, max_evals=15_000, seed=0)
+    gaps = [np.linalg.norm(run.optima[:, None] - grid, axis=-1).min(axis=0) for run in runs]
+    found = np.mean(np.sum(np.array(gaps) < 0.05, axis=1))
+    require(found > 8, f"Four runs found {found:.1f} of the nine minima on average.")
+
+
+def exercise_4(predict: Callable[[np.ndarray], float]) -> None:
+    """A forecast that beats "same as last time" on the rainy day."""
+    series = delib.datasets.table("rain-attenuation.csv")["attenuation_db"].to_numpy()
+    times = np.arange(63, len(series))
+    forecasts = np.array([predict(series[:t].copy()) for t in times], dtype=float)
+    require(
+        forecasts.shape == times.shape and np.isfinite(forecasts).all(),
+        "Return one finite number for each past.",
+    )
+    error = np.sqrt(np.mean((forecasts - series[times]) ** 2))
+    baseline = np.sqrt(np.mean((series[times - 1] - series[times]) ** 2))
+    require(
+        error < 0.995 * baseline,
+        f'Your error is {error:.3f} dB, against {baseline:.3f} dB for "same as last time".',
+    )
