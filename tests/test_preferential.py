@@ -1,4 +1,4 @@
-"""DEPC against plain loops: one that audits a run point by point, and one that makes its own."""
+"""DEPC against plain loops: one audits a run point by point, and one makes its own."""
 
 from itertools import permutations, product
 

@@ -42,9 +42,10 @@ class DEPC(Algorithm):
     With everything off, this is the classic DE of Ali's section 2:
 
     >>> from delib import minimize
-    >>> bare, classic = DEPC(0.5, paired=False, preferential=False), DE(0.5, 0.5, boundary="repeat")
-    >>> a, b = (minimize(sum, [(0, 1)] * 3, de, generations=9, seed=0) for de in (bare, classic))
-    >>> a.fun == b.fun
+    >>> def best(algorithm):
+    ...     return minimize(sum, [(0, 1)] * 3, algorithm, generations=9, seed=0).fun
+    >>> bare = DEPC(F=0.5, paired=False, preferential=False)
+    >>> best(bare) == best(DE(F=0.5, Cr=0.5, boundary="repeat"))
     True
     """
 
