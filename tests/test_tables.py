@@ -95,8 +95,18 @@ def test_spellings_of_numbers(read, cells, values):
     assert read("n;x\n" + "".join(f'1;"{cell}"\n' for cell in cells), ["x"]) == [values]
 
 
-def test_one_column_with_decimal_commas(read):
-    assert read("x\n1,5\n2,25\n", ["x"]) == [[1.5, 2.25]]
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x\n1,5\n2,25\n",
+        ",X (dB)\n0,1.5\n1,2.25\n",
+        "\tx\n0\t1.5\n1\t2.25\n",
+        "x,\n1.5,\n2.25,\n",
+        "      x\n0  1.50\n1  2.25\n",
+    ],
+)
+def test_a_lone_heading(read, text):
+    assert read(text, ["x"]) == [[1.5, 2.25]]
 
 
 @pytest.mark.parametrize(

@@ -37,11 +37,11 @@ class Header(NamedTuple):
     keys: list[str | None]
     below: list[Row]  # the rest of the rows that were searched
 
-    def score(self) -> tuple[int, float]:
-        """Count the columns recognised, and the share of rows that are as long as this."""
+    def score(self) -> tuple[int, float, bool]:
+        """Rank by columns recognised, then rows of the right length, then being cut at all."""
         fitted = placed(self.below, self.row)
         same = sum(len(row.cells) == len(self.keys) and not is_fused(row) for row in fitted)
-        return len(set(self.keys) - {None}), same / max(len(fitted), 1)
+        return len(set(self.keys) - {None}), same / max(len(fitted), 1), len(self.keys) > 1
 
 
 def spellings(heading: str) -> tuple[str, str]:
