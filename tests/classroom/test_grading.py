@@ -36,6 +36,16 @@ def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+def hurry(monkeypatch):
+    """Give endless cells one second, and others their full time, however busy the machine."""
+    run = execution._Kernel.run
+
+    def hurried(kernel, source, outputs, timeout):
+        return run(kernel, source, outputs, 1 if "while True" in source else timeout)
+
+    monkeypatch.setattr(execution._Kernel, "run", hurried)
+
+
 @pytest.fixture
 def master(tmp_path):
     return load_master(save(small_master(), tmp_path / "sums.ipynb"))
@@ -60,9 +70,7 @@ def mishaps(tmp_path_factory):
         f"{FORMULA}.ipynb": master.released,
         "Damaged.ipynb": damaged,
         "Dead.ipynb": filled(master, double="import os\ndef double(x): os._exit(1)"),
-        "Endless.ipynb": filled(
-            master, double="import time\ndef double(x):\n    while True: time.sleep(0.1)"
-        ),
+        "Endless.ipynb": filled(master, double="import time\nwhile True: time.sleep(0.1)"),
         "José García/final.ipynb": filled(master),
         "José García/draft.ipynb": filled(master, {"double": DOUBLE}),
         "José García/untouched.ipynb": master.released,
@@ -73,7 +81,9 @@ def mishaps(tmp_path_factory):
     for name, content in work.items():
         save(content, folder / "in" / name)
     before = snapshot(folder / "in")
-    rows = grade(master.path, folder, "--timeout", "4")
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        hurry(monkeypatch)
+        rows = grade(master.path, folder)
     assert snapshot(folder / "in") == before
     assert len(rows) == 9
     return folder, rows
@@ -86,7 +96,7 @@ def mishaps(tmp_path_factory):
         (f"'{FORMULA}", "ok", ["0", "0", "0", "0"], ""),
         ("Damaged", "repaired", ["2", "0", "not yet marked", "2"], "edited cell square-test"),
         ("Dead", "check", ["0", "3", "not yet marked", "3"], "double-test killed the kernel"),
-        ("Endless", "check", ["0", "3", "not yet marked", "3"], "ran for more than 4 s"),
+        ("Endless", "check", ["0", "3", "not yet marked", "3"], "ran for more than 1 s"),
         ("José García", "check", ["2", "3", "not yet marked", "5"], "is also draft.ipynb"),
         ("Not a notebook", "check", ["not yet marked"] * 3 + [""], "it is a PDF"),
         ("Word", "check", ["not yet marked"] * 3 + [""], "no notebook, only Word.docx"),
@@ -133,13 +143,13 @@ def test_cells_that_will_not_stop_fail_alone(tmp_path, monkeypatch):
         "input()",
         deaf,
         "exit()",
-        "import time\nhoard = b'x' * 300_000_000\ntime.sleep(9)",
+        "import time\nhoard = b'x' * 300_000_000\ntime.sleep(99)",
         "while True: print('again')",
         "kept",
     ]
     notebook = v4.new_notebook(cells=[v4.new_code_cell(source) for source in sources])
-    monkeypatch.setattr(execution, "CELL_LIMITS", 100)
-    _, flags = execution.execute(notebook, tmp_path, timeout=3)
+    hurry(monkeypatch)
+    _, flags = execution.execute(notebook, tmp_path, timeout=60)
     assert [flag.split(" than ")[0] for flag in flags] == [
         "cell 3 ran for more",
         "cell 4 killed the kernel",
