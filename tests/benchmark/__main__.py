@@ -1,11 +1,11 @@
-"""Measure what docs/performance.md reports: python -m tests.benchmark [PART ...]"""
+"""Measure the figures that the manual reports: python -m tests.benchmark [PART ...]"""
 
 import argparse
 import os
 import platform
 from importlib import import_module, metadata
 
-PARTS = ["speed", "scaling", "agreement", "lessons"]
+PARTS = ["speed", "scaling", "agreement", "lessons", "dispatch"]
 
 parser = argparse.ArgumentParser(prog="python -m tests.benchmark", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"from {PARTS}; by default, all")

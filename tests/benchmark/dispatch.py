@@ -1,4 +1,4 @@
-"""Print the tables of docs/dispatch-solver.md: python tests/benchmark/dispatch.py"""
+"""The tables of docs/dispatch-solver.md."""
 
 import time
 from dataclasses import replace
@@ -71,7 +71,7 @@ def encodings():
             row(name, kind.__name__, f"{above.mean():.2f}", np.sum(above < 0.01))
 
 
-if __name__ == "__main__":
+def main():
     optima()
     other_fleets()
     encodings()

@@ -49,7 +49,7 @@ def exercise_3(cross: Callable[..., Any]) -> None:
         )
         require(
             np.ptp(taken.mean(axis=0)) < 0.1,
-            "Some coordinates are taken more often than others. Start anywhere, and wrap round.",
+            "Some coordinates are taken more than others. Start anywhere, and wrap round.",
         )
         expected = sum(Cr**k for k in range(dim))
         what = f"the mean number taken of {dim}, at Cr = {Cr},"
@@ -59,7 +59,12 @@ def exercise_3(cross: Callable[..., Any]) -> None:
 def exercise_4(algorithm: Any, pop_size: int) -> None:
     require(isinstance(algorithm, delib.DE), "my_algorithm should be a delib.DE(...).")
     problem = delib.suites.problem("rastrigin", 10)
-    options: dict[str, Any] = {"runs": 30, "pop_size": pop_size, "max_evals": 15_000, "seed": 14}
+    options: dict[str, Any] = {
+        "runs": 30,
+        "pop_size": pop_size,
+        "max_evals": 15_000,
+        "seed": 14,
+    }
     values = delib.repeat(problem, algorithm=algorithm, **options).fun
     solved = np.sum(values < 0.01)
     require(
