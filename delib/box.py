@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,7 @@ def _read_pair(pair: Any, name: str) -> tuple[float, float]:
         raise ValueError(
             f"The {name} are {pair!r:.80}. Give two finite numbers, (low, high)."
         ) from None
-    if not np.isfinite([low, high]).all():
+    if not (isfinite(low) and isfinite(high)):
         fault = "DE draws its first points between them, so give finite numbers"
     elif max(abs(low), abs(high)) > LARGEST_BOUND:
         fault = f"arithmetic overflows beyond ±{LARGEST_BOUND:g}, so rescale the variable"
