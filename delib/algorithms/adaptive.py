@@ -101,7 +101,7 @@ class _PBest(Algorithm):
         self._retire(batch, gain > 0)
         batch.select(u, values if self.ties_replace else _if_better(values, batch.fitness))
         batch.memory.update(F=F, Cr=Cr)
-        (rows,) = gain.any(axis=1).nonzero()
+        rows = np.flatnonzero(gain.any(axis=1))
         self._learn(batch.memory, rows, F[rows], Cr[rows], gain[rows])
         batch.memory["updates"][rows] += 1
 
