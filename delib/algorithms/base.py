@@ -85,6 +85,12 @@ class Parents:
         """`k` arrays of donors, each shaped like `targets`."""
         return self.points(self.choose(k))
 
+    def scale(self, F: float | tuple[float, float]) -> float | ndarray:
+        """The scale factor: a number as it is, or from `(low, high)` one for each mutant."""
+        if isinstance(F, tuple):
+            return self.rng.uniform(self.width, 1, low=F[0], high=F[1])
+        return F
+
     def best(self) -> ndarray:
         """The best point of each target's population."""
         place = self.batch.fitness.argmin(axis=1)[self.run]

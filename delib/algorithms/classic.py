@@ -91,9 +91,7 @@ class DE(Algorithm):
 
     def _by_strategy(self, parents: Parents) -> ndarray:
         k, formula = MUTATIONS[STRATEGIES[self.strategy][0]]
-        F: Any = self.F
-        if isinstance(F, tuple):
-            F = parents.rng.uniform(parents.width, 1, low=F[0], high=F[1])
+        F = parents.scale(self.F)
         return formula(parents, parents.donors(k), F)
 
     def _by_user(self, parents: Parents) -> ndarray:

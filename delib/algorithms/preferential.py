@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy import ndarray
@@ -108,8 +108,6 @@ class DEPC(Algorithm):
             memory["auxiliary_fitness"][kept] = values[kept]
 
     def _mutate(self, parents: Parents) -> ndarray:
-        F: Any = self.F
-        if isinstance(F, tuple):
-            F = parents.rng.uniform(parents.width, 1, low=F[0], high=F[1])
+        F = parents.scale(self.F)
         x1, x2, x3 = parents.donors(3)
         return operators.differential(x1, x2, x3, F)
