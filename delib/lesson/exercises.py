@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import pickle
 import re
 import traceback
 from collections.abc import Callable
+from copy import deepcopy
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,7 @@ import numpy as np
 from delib.lesson import patience
 
 CORRECT, UNSOLVED, WRONG = "correct.", "not solved yet.", "not right yet."
+ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 
 patience.remind_in_long_exercises()
 
@@ -57,6 +60,22 @@ def require_close(
         raise WrongAnswer(
             f"For {what} I expected {expected[index]:.7g}{place}, and got {values[index]:.7g}."
         )
+
+
+def on_copies(answer: Callable[..., Any], *arguments: Any) -> Any:
+    """Call an answer on copies of the arrays and lists, and fail it if it changes one."""
+    copies = {
+        k: deepcopy(x) for k, x in enumerate(arguments) if isinstance(x, np.ndarray | list)
+    }
+    before = {k: pickle.dumps(copy) for k, copy in copies.items()}
+    got = answer(*(copies.get(k, x) for k, x in enumerate(arguments)))
+    for k, copy in copies.items():
+        require(
+            pickle.dumps(copy) == before[k],
+            f"Your function changes its {ORDINALS[k]} argument. Work on a copy. A row or a "
+            "slice of an array is not a copy, so += on it changes the array.",
+        )
+    return got
 
 
 def _find(exercise: str) -> Callable[..., None]:

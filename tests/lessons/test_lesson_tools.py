@@ -4,9 +4,11 @@ import contextlib
 import time
 
 import nbformat
+import numpy as np
 import pytest
 
 from delib.lesson import check, patience, refresh
+from delib.lesson.exercises import WrongAnswer, on_copies
 
 LESSON = """
 import ipywidgets, time, delib
@@ -94,6 +96,30 @@ def test_a_long_exercise_cell_says_how_to_stop_it(tmp_path):
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
     refresh.execute(notebook, tmp_path, "pass", strict=False)
     assert ["stop button" in str(c.outputs) for c in notebook.cells] == [False, False, True]
+
+
+def scale_a_row(size, points, rows):
+    row = points[0]
+    row *= size
+
+
+@pytest.mark.parametrize(
+    ("answer", "which"),
+    [
+        (scale_a_row, "second"),
+        (lambda size, points, rows: rows.append(size), "third"),
+        (lambda size, points, rows: rows[0].fill(size), "third"),
+    ],
+)
+def test_an_answer_that_changes_an_argument_is_told_which(answer, which):
+    points, rows = np.ones((2, 2)), [np.ones(2)]
+    with pytest.raises(WrongAnswer, match=f"its {which} argument"):
+        on_copies(answer, 3, points, rows)
+    assert points.sum() == 4 and np.sum(rows) == 2
+
+
+def test_reading_an_argument_is_no_change_even_if_it_holds_nan():
+    assert on_copies(np.nanmax, np.array([[1, np.nan], [2, 0]]).T) == 2
 
 
 def test_an_unknown_exercise_is_refused():

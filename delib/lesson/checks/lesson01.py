@@ -6,20 +6,14 @@ from typing import Any
 import numpy as np
 
 import delib
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(best_mutant: Callable[..., Any]) -> None:
     rng = np.random.default_rng(1)
     for F, r1, r2 in ((0.5, 2, 5), (0.9, 6, 0), (0.3, 1, 3)):
         x, values = rng.normal(size=(7, 3)), rng.normal(size=7)
-        given = x.copy(), values.copy()
-        got = best_mutant(*given, r1, r2, F)
-        require(
-            np.array_equal(given[0], x) and np.array_equal(given[1], values),
-            "You changed the population or its values. A row of an array is not a copy, "
-            "so += on it changes the array.",
-        )
+        got = on_copies(best_mutant, x, values, r1, r2, F)
         step = F * (x[r1] - x[r2])
         require(
             not np.array_equal(got, x[values.argmax()] + step),
@@ -44,10 +38,7 @@ def exercise_3(cross: Callable[..., Any]) -> None:
         old, new = np.arange(dim) + 0.5, -np.arange(dim) - 1.25
         trials = []
         for _ in range(3000):
-            target, mutant = old.copy(), new.copy()
-            trials.append(cross(target, mutant, Cr, rng))
-            require((target == old).all(), "You changed the target. Work on target.copy().")
-            require((mutant == new).all(), "You changed the mutant. Leave it as it was.")
+            trials.append(on_copies(cross, old, new, Cr, rng))
             require(np.shape(trials[-1]) == (dim,), "Return the trial, shaped like the target.")
         taken = np.array(trials) == new
         require(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from delib import operators
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(one_way_from: Callable[[float, float], float]) -> None:
@@ -41,12 +41,8 @@ def exercise_3(fair_move: Callable[..., np.ndarray]) -> None:
         sign, u, size, _ = np.meshgrid([1, -1], starts, sizes, range(repeats), indexing="ij")
         order = rng.permutation(u.size)  # so that each call has both signs, in no pattern
         given = u.ravel()[order], (sign * size).ravel()[order]
-        copies = [array.copy() for array in given]
-        after = np.asarray(fair_move(*copies, low, high))
+        after = np.asarray(on_copies(fair_move, *given, low, high))
         require(after.shape == order.shape, "Return one position for each in u.")
-        require(
-            np.array_equal(copies, given), "Your rule changes u or sigma. Return a new array."
-        )
         slack = 1e-9 * (high - low)
         require(
             np.all((after >= low - slack) & (after <= high + slack)),

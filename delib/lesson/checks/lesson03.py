@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 from delib.operators import trigonometric
 
 
@@ -29,12 +29,7 @@ def exercise_2(aim: Callable[..., Any]) -> None:
     for dim in (2, 2, 2, 3, 10):
         x1, x2, x3 = parents = rng.uniform(0, 8, (3, dim))
         goal = trigonometric(x1, x2, x3, *rng.dirichlet([1, 1, 1]))
-        given = parents.copy(), goal.copy()
-        values = _numbers(aim(*given), 3, "the values")
-        require(
-            np.array_equal(given[0], parents) and np.array_equal(given[1], goal),
-            "You changed the parents or the goal. Work on copies.",
-        )
+        values = _numbers(on_copies(aim, parents, goal), 3, "the values")
         mutant = trigonometric(x1, x2, x3, *values)
         require(
             np.allclose(mutant, goal, atol=1e-3),
@@ -52,16 +47,13 @@ def exercise_3(taming_constant: Callable[..., Any]) -> None:
     for case in ([1, 3, 6], [50, 0, 2], [0.2, 0.9, 0.1], [5, 6, 7], [2, 2, 2]):
         values = np.array(case, dtype=float)
         least = 0 if excess(0, values) <= 0 else brentq(excess, 0, 1e3, (values,))
-        require_close(taming_constant(values), least, f"the values {case}", atol=1e-4)
-        require(np.array_equal(values, case), "You changed the values. Work on a copy.")
+        got = on_copies(taming_constant, values)
+        require_close(got, least, f"the values {case}", atol=1e-4)
 
 
 def exercise_4(better_weights: Callable[..., Any]) -> None:
     def weights(values: np.ndarray) -> np.ndarray:
-        given = values.copy()
-        p = _numbers(better_weights(given), 3, f"the weights of {values}")
-        require(np.array_equal(given, values), "You changed the values. Work on a copy.")
-        return p
+        return _numbers(on_copies(better_weights, values), 3, f"the weights of {values}")
 
     cases: list[tuple[float, ...]]
     cases = [(1, 3, 6), (-6, -4, -1), (-5, 0, 2), (1, 1, 4), (1, 4, 4), (2, 2, 2), (0, 0, 0)]

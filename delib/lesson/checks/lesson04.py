@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 from scipy import stats
 
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(equivalent_F: Callable[[float], float]) -> None:
@@ -40,9 +40,7 @@ def exercise_3(sampler: Callable[..., Any]) -> None:
         population = 5 + rng.normal(size=(500, dim)) @ np.triu(np.ones((dim, dim)))
         population[::2] += 6  # two clumps, so that DE's own mutants are far from Gaussian
         population[:, -1] *= -0.5
-        given = population.copy()
-        v = np.asarray(sampler(given, F, n, rng))
-        require(np.array_equal(given, population), "You changed the population. Use a copy.")
+        v = np.asarray(on_copies(sampler, population, F, n, rng))
         require(v.shape == (n, dim), f"I expected shape {(n, dim)}, and got {v.shape}.")
         require_close(v.mean(axis=0), population.mean(axis=0), "the mean", atol=0.12)
         variance = (1 + 2 * F**2) * population.var(axis=0)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from delib import operators
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(fitting_F: Callable[[int, float], float]) -> None:
@@ -47,9 +47,7 @@ def exercise_4(rule: Callable[[np.ndarray], np.ndarray]) -> None:
     for F in (1.0, 0.6, 0.3):
         x1, x2, x3 = rng.random((3, n))
         v = operators.differential(x1, x2, x3, F)
-        given = v.copy()
-        after = np.asarray(rule(given))
-        require(np.array_equal(given, v), "Your rule changes its argument. Return a new array.")
+        after = np.asarray(on_copies(rule, v))
         require(after.shape == v.shape, "Return one coordinate for each that you are given.")
         require(np.all((after >= 0) & (after <= 1)), "Some coordinates end outside [0, 1].")
         inside = (v >= 0) & (v <= 1)

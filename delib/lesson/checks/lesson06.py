@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 import delib
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(t_value: Callable[..., float]) -> None:
@@ -27,10 +27,8 @@ def exercise_2(expected_cost: Callable[[np.ndarray, int], float]) -> None:
         ([100, 200, 900, np.inf], 1000, 2200 / 3),
         ([800, np.inf], 500, np.inf),
     ]:
-        given = np.array(needed, dtype=float)
         with np.errstate(divide="ignore"):
-            got = expected_cost(given, budget)
-        require(given.tolist() == needed, "Your function changes `needed`. Copy it first.")
+            got = on_copies(expected_cost, np.array(needed, dtype=float), budget)
         require_close(got, expected, f"needed={needed} and budget={budget}")
 
 

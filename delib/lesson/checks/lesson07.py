@@ -8,7 +8,7 @@ import numpy as np
 
 import delib
 from delib import suites
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(chance_of_none: Callable[..., Any]) -> None:
@@ -50,9 +50,7 @@ def exercise_4(blind_mutant: Callable[..., Any]) -> None:
         x1, x2, x3 = x[(np.arange(n) + 1 + rng.permutation(n - 1)[:3, None]) % n]
         v = x1 + F * (x2 - x3)
         for i in np.flatnonzero(rng.random(n) < 0.05):
-            given = x.copy()
-            point = blind_mutant(given, rng)
-            require(np.array_equal(given, x), "Your function changes the population. Copy it.")
+            point = on_copies(blind_mutant, x, rng)
             require(
                 np.shape(point) == (dim,),
                 f"I expected one point, of shape ({dim},), and got shape {np.shape(point)}.",

@@ -7,24 +7,21 @@ from typing import Any
 import numpy as np
 
 from delib import probe
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 from delib.networks import Network
 
 
 def exercise_1(count_weights: Callable[..., Any]) -> None:
     for layers in ([1, 1], [2, 2, 2, 1], [4, 20, 20, 4], [3, 7, 5, 2, 6]):
-        given = list(layers)
-        require_close(count_weights(given), Network(layers).size, f"the layers {layers}")
-        require(given == layers, "Your function changes the list of layers. Leave it as it is.")
+        got = on_copies(count_weights, layers)
+        require_close(got, Network(layers).size, f"the layers {layers}")
 
 
 def exercise_2(twin: Callable[..., Any]) -> None:
     network, rng = Network([2, 2, 2, 1]), np.random.default_rng(0)
     inputs = rng.uniform(-1, 2, (20, 2))
     for weights in rng.uniform(-1, 1, (5, network.size)):
-        given = weights.copy()
-        other = twin(given)
-        require(np.array_equal(given, weights), "Your function changes `w`. Change a copy.")
+        other = on_copies(twin, weights)
         require(np.shape(other) == weights.shape, "Return 15 weights, in one flat array.")
         require(not np.allclose(other, weights), "These are the same weights. Change some.")
         change = np.abs(network.predict(other, inputs) - network.predict(weights, inputs)).max()
@@ -38,9 +35,8 @@ def exercise_2(twin: Callable[..., Any]) -> None:
 def exercise_3(angles: Callable[..., Any]) -> None:
     data = probe.simulate(noise=0)
     rows = np.random.default_rng(0).permutation(len(data.inputs))[:200]
-    given = data.inputs[rows]
-    require_close(angles(given), data.targets[rows, :2], "pitch and yaw in degrees", atol=1e-3)
-    require(np.array_equal(given, data.inputs[rows]), "Your function changes `B`. Copy it.")
+    got = on_copies(angles, data.inputs[rows])
+    require_close(got, data.targets[rows, :2], "pitch and yaw in degrees", atol=1e-3)
 
 
 def exercise_4(weights: Any) -> None:

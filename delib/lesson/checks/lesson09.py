@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import delib
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(off_diagonal: Callable[[np.ndarray], float]) -> None:
@@ -15,8 +15,7 @@ def exercise_1(off_diagonal: Callable[[np.ndarray], float]) -> None:
     for point in points:
         x = np.array(point)
         expected = np.linalg.norm(x - x.mean())
-        require_close(off_diagonal(x), expected, f"the point {point}", atol=1e-6)
-        require(x.tolist() == point, "Your function changed x. Look for -= or the like.")
+        require_close(on_copies(off_diagonal, x), expected, f"the point {point}", atol=1e-6)
 
 
 def exercise_2(pull: Callable[[float], float]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import delib
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(cost: Callable[[int, int, int], int]) -> None:
@@ -32,12 +32,7 @@ def exercise_2(distinct: Callable[..., Any]) -> None:
         best = values.reshape(-1, 5).argmin(axis=1) + np.arange(0, len(points), 5)
         expected = points[best[values[best].argsort()]]
         order = rng.permutation(len(points))
-        given = points[order], values[order]
-        got = distinct(*given, distance)
-        require(
-            np.array_equal(given[0], points[order]) and np.array_equal(given[1], values[order]),
-            "Your function changed the points or the values that it was given.",
-        )
+        got = on_copies(distinct, points[order], values[order], distance)
         what = f"{len(centres)} clumps and distance={distance:g}, lowest value first,"
         require_close(got, expected, what)
 

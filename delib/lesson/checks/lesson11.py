@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import delib
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(bill: Callable[[int, int, int], int]) -> None:
@@ -26,9 +26,7 @@ def exercise_2(best_recombination: Callable[..., np.ndarray]) -> None:
     for g, shape in [(np.abs, (6, 3)), (np.cos, (4, 7)), (np.sin, (5, 5))]:
         points = rng.uniform(-5, 5, shape)
         expected = [min(column, key=g) for column in points.T]
-        given = points.copy()
-        got = best_recombination(given, g)
-        require(np.array_equal(given, points), "Your function changed the points it was given.")
+        got = on_copies(best_recombination, points, g)
         require(
             not any(np.array_equal(got, p) for p in points),
             "That is one of the points as it stands. Each coordinate may come from another.",

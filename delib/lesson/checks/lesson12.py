@@ -10,7 +10,7 @@ import numpy as np
 
 import delib
 from delib import eld
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(valve_points: Callable[..., Any]) -> None:
@@ -27,12 +27,7 @@ def exercise_2(repair: Callable[..., Any]) -> None:
     low, high = fleet.p_min, fleet.p_max
     starts = [(rng.uniform(low, high), demand) for demand in (1800, 2900, 600, 550, 2960)]
     for power, demand in [*starts, (low, 550), (high, 2960), ((low + high) / 2, 1755)]:
-        given = power.copy(), low.copy(), high.copy()
-        got = repair(given[0], demand, *given[1:])
-        require(
-            np.array_equal(given, [power, low, high]),
-            "Your function altered an array that it was given. Work on a copy.",
-        )
+        got = on_copies(repair, power, demand, low, high)
         require(np.shape(got) == (13,), "Return one output for each unit.")
         got = np.asarray(got, dtype=float)
         what = f"the total, repairing {power.sum():.0f} MW to {demand} MW"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from delib import eld
-from delib.lesson.exercises import require
+from delib.lesson.exercises import on_copies, require
 
 
 def exercise_1(audit: Callable[..., Any]) -> None:
@@ -49,9 +49,7 @@ def exercise_2(worth_keeping: Callable[..., Any]) -> None:
         floors = [rng.integers(160, size=n) / 4 + rng.integers(-90, 90) for n in (9, 14, 6)]
         lowest = [floor.min() for floor in floors]
         incumbent = price * demand + sum(lowest) + gap
-        given = [floor.copy() for floor in floors]
-        got = worth_keeping(given, price, demand, incumbent)
-        require(all(map(np.array_equal, given, floors)), "Leave the floors as they were.")
+        got = on_copies(worth_keeping, floors, price, demand, incumbent)
         require(
             got is not None and [np.shape(kept) for kept in got] == [(9,), (14,), (6,)],
             "Return a list with one Boolean array a unit, each as long as its floors.",

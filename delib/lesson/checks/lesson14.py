@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import delib
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(remembered_F: Callable[..., Any]) -> None:
@@ -16,10 +16,8 @@ def exercise_1(remembered_F: Callable[..., Any]) -> None:
         F, targets, trials = rng.uniform(0.1, 1, (3, 9))
         gain = np.maximum(targets + lead - trials, 0)
         expected = delib.operators.lehmer_mean(F, gain)
-        arguments = np.array([F, targets + lead, trials])
-        given = arguments.copy()
-        require_close(remembered_F(*given), expected, f"the mean {what}")
-        require(np.array_equal(given, arguments), "Leave the three arrays as they were.")
+        got = on_copies(remembered_F, F, targets + lead, trials)
+        require_close(got, expected, f"the mean {what}")
 
 
 def exercise_2(can: Callable[..., Any]) -> None:
@@ -28,9 +26,7 @@ def exercise_2(can: Callable[..., Any]) -> None:
     corners = [(1, 1), (1, 20), (20, 1), (20, 20)]
     points = np.vstack([np.random.default_rng(2).uniform(1, 20, (400, 2)), nearly, corners])
     r, h = points.T
-    given = points.copy()
-    volume, values = np.pi * r**2 * h, np.array([can(x) for x in given])
-    require(np.array_equal(given, points), "Leave the point as it was.")
+    volume, values = np.pi * r**2 * h, np.array([on_copies(can, x) for x in points])
     require(values.dtype != object, "Return a number for every can.")
     require_close(values[volume >= 330], (2 * np.pi * r * (r + h))[volume >= 330], "the areas")
     require(

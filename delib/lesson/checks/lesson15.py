@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 from numpy import ndarray
 
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 
 def exercise_1(law: Any) -> None:
@@ -86,7 +86,5 @@ def exercise_4(cross: Callable[..., Any]) -> None:
         x = 4 + rng.normal(size=(12, dim)) @ rng.normal(size=(dim, dim))
         mutants, taken = rng.normal(size=x.shape), rng.random(x.shape) < 0.5
         axes = np.linalg.svd(x - x.mean(axis=0))[2][::-1]
-        given = x.copy(), mutants.copy()
-        trials = cross(*given, taken.copy())
-        require(np.array_equal(given, (x, mutants)), "You changed an argument. Use a copy.")
+        trials = on_copies(cross, x, mutants, taken)
         require_close(trials, x + (taken * ((mutants - x) @ axes.T)) @ axes, "the trials")

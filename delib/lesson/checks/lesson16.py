@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 LONGER_VESSEL = 5850.383  # the least cost with L up to 240
 
@@ -33,15 +33,13 @@ def exercise_2(lampinen_wins: Callable[..., Any]) -> None:
         (4, [0, 1, 2], [1, 2, 1], False, "The third constraint is violated by more."),
     ]
     for cost, g, old_g, expected, why in cases:
-        given = np.array([g, old_g], dtype=float)
-        got = lampinen_wins(cost, given[0], 5, given[1])
+        got = on_copies(lampinen_wins, cost, np.array(g, float), 5, np.array(old_g, float))
         require(np.ndim(got) == 0 and got in (True, False), "Return one True or False.")
         require(
             got == expected,
             f"A trial with cost {cost} and g = {g} should {'beat' if expected else 'lose to'} "
             f"a target with cost 5 and g = {old_g}. {why}",
         )
-        require(np.array_equal(given, [g, old_g]), "Leave the two arrays as they were.")
 
 
 def exercise_3(decode: Callable[..., Any]) -> None:

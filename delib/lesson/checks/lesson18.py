@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import delib
-from delib.lesson.exercises import require, require_close
+from delib.lesson.exercises import on_copies, require, require_close
 
 Rule = Callable[[dict[int, int], list[int]], int]
 
@@ -25,12 +25,7 @@ def exercise_2(new_shape: Callable[..., Any]) -> None:
         C = np.cov(rng.normal(size=(D, 9)))
         steps, values = rng.normal(size=(count, D)), rng.normal(size=count)
         best = steps[values.argsort()[:mu]]
-        given = C.copy(), steps.copy(), values.copy()
-        got = new_shape(*given, mu, eta)
-        require(
-            all(map(np.array_equal, given, (C, steps, values))),
-            "Leave the old matrix, the steps and the values as they were.",
-        )
+        got = on_copies(new_shape, C, steps, values, mu, eta)
         centred = [(1 - eta) * C + eta * np.cov(best.T, ddof=ddof) for ddof in (0, 1)]
         require(
             np.shape(got) != C.shape or not any(np.allclose(got, each) for each in centred),
