@@ -8,12 +8,13 @@ import json
 import math
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from delib.eld.benchmarks import SHIPPED, load
 from delib.eld.dispatch import Dispatch
-from delib.eld.reading import QUADRATICS, read, read_demand
+from delib.eld.reading import QUADRATICS, read_demand, read_hourly
 from delib.eld.reading.columns import ROLES
 from delib.eld.solver import solve
 from delib.eld.system import Array, System
@@ -96,7 +97,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_options(args)
-    system = fleet(args)
+    starting_from = fleet(args)
     remarks = []
     demands = args.hours or [args.demand]
     if demands == [None]:
@@ -106,7 +107,7 @@ def run(args: argparse.Namespace) -> int:
         remarks.append(f"The demand is the sum of the buses' loads, {demands[0]:,.10g} MW.")
     hours: list[Dispatch] = []
     for demand in demands:
-        system = fleet(args, hours[-1].power) if hours else system
+        system = starting_from(hours[-1].power if hours else None)
         try:
             hours.append(
                 solve(system, demand, seed=args.seed, gap=args.gap, effort=args.effort)
@@ -185,7 +186,8 @@ def check_options(args: argparse.Namespace) -> None:
             )
 
 
-def fleet(args: argparse.Namespace, present: Array | None = None) -> System:
+def fleet(args: argparse.Namespace) -> Callable[[Array | None], System]:
+    """Return the function from the last hour's outputs, if any, to this hour's fleet."""
     path = Path(args.file).expanduser()
     if args.file in SHIPPED and not path.is_file():
         if args.quadratic not in (None, "a") or any(
@@ -195,20 +197,15 @@ def fleet(args: argparse.Namespace, present: Array | None = None) -> System:
                 "--quadratic, --sheet, --columns and --losses are for files, and "
                 f"{args.file} is built in."
             )
-        return load(args.file, present=present)
+        return lambda present: load(args.file, present=present)
     if not path.exists():
         raise ValueError(
             f"There is no file {path}. The built-in systems are {', '.join(SHIPPED)}."
         )
     columns = ",".join(args.columns) if args.columns else None
-    return read(
-        path,
-        args.quadratic,
-        sheet=args.sheet,
-        columns=columns,
-        losses=args.losses,
-        loss_base=args.loss_base,
-        present=present,
+    started = len(args.hours or ()) > 1
+    return read_hourly(
+        path, args.quadratic, args.sheet, columns, args.losses, args.loss_base, started
     )
 
 

@@ -169,6 +169,8 @@ def test_columns_that_could_matter_are_named(read, heading, cells):
         ("bus,Pmin,Pmax,b\n1,0,250,8\n//2,0,250,6", "row 3.*commented out"),
         ("unit,Pmin,Pmax,b\n#1,0,250,8\n##2,0,250,6", "row 3.*commented out"),
         (",,,x10^-3,,\n" + fleet(), "'a' under 'x10.-3'.*power of ten"),
+        (fleet(head="name,Pmin,Pmax,a (E-3),b,c"), "power of ten"),
+        (fleet(head="name,Pmin,Pmax,a,b,c ('000)"), "power of ten"),
         (",Limits (kW)\n" + fleet(), "'Pmin' under .*'kw'"),
         (fleet(head="name,Pmin,Pmax,Cost (×10⁻³),,\n,,,a,b,c"), "power of ten"),
         (",,Incremental cost aP + b,\nPmin,Pmax,a,b\n100,625,0.008,8", "incremental.*halve"),

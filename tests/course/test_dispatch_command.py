@@ -3,11 +3,13 @@
 import csv
 import json
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 from delib import eld
 from delib.cli import main
+from delib.eld.reading.columns import Columns
 
 # At 200 MW the marginal costs 0.02 P + 8 and 0.04 P + 6 meet at 100 MW each.
 FLEET = "name,Pmin,Pmax,a,b,c\n=1+1,0,150,0.01,8,100\n$\\Süd$\x1b[2J,0,150,0.02,6,50\n"
@@ -141,6 +143,14 @@ def test_without_a_present_output_the_first_hour_is_free(dispatch):
     first, second = json.loads(out)["hours"]
     assert first["power"] + second["power"] == pytest.approx([200, 0, 220, 30])
     assert "first hour starts freely" in err
+
+
+def test_a_day_reads_its_file_once(dispatch):
+    Path("ramped.csv").write_text("Pmin,Pmax,b,ramp\n0,300,8,20\n0,300,9,-", encoding="utf-8")
+    with mock.patch("delib.eld.reading.Columns", wraps=Columns) as reader:
+        day = json.loads(dispatch("ramped.csv --hours 100 200 200 --json")[1])
+    assert [hour["power"][0] for hour in day["hours"]] == pytest.approx([100, 120, 140])
+    assert reader.call_count == 1 and not day["hours"][0]["ignored"]
 
 
 def test_hours_without_ramps_are_independent(dispatch):

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -63,6 +64,23 @@ def read(
     of loss coefficients that are in per unit. `present` gives the outputs from which the
     ramps start, in place of the file's: pass it the last hour's `power`.
     """
+    started = present is not None
+    return read_hourly(path, quadratic, sheet, columns, losses, loss_base, started)(present)
+
+
+def read_hourly(
+    path: str | PathLike[str],
+    quadratic: str | None,
+    sheet: str | None,
+    columns: Choices | None,
+    losses: str | PathLike[str] | None,
+    loss_base: float | None,
+    started: bool,
+) -> Callable[[ArrayLike | None], System]:
+    """Read a file once, and return the function from `present` to that hour's fleet.
+
+    `started` says that present outputs will be given, so the ramps are needed in any case.
+    """
     if quadratic is not None and quadratic not in QUADRATICS:
         raise ValueError(f"quadratic must be one of {QUADRATICS}, not {quadratic!r}.")
     if loss_base is not None and not 0 < loss_base < math.inf:
@@ -74,11 +92,13 @@ def read(
                 f"{path} is a MATPOWER case. --quadratic, --sheet, --columns and --losses are "
                 "for tables."
             )
-        return case.system()
+        system = case.system()
+        return lambda present: system
     table = Columns(path, sheet, columns)
-    parts = read_units(table, quadratic, present)
+    parts = read_units(table, quadratic, started)
     parts |= read_losses(table, parts, path, losses, loss_base)
-    return System(**parts, **report(table))
+    parts |= report(table)
+    return lambda present: limits.within_ramps(present, **parts)
 
 
 def read_demand(path: str | PathLike[str]) -> float | None:
@@ -87,8 +107,8 @@ def read_demand(path: str | PathLike[str]) -> float | None:
     return case.demand() if case else None
 
 
-def read_units(table: Columns, quadratic: str | None, present: ArrayLike | None) -> dict:
-    """Return the arguments of a System. A unit that is off stays in its place, at 0 MW."""
+def read_units(table: Columns, quadratic: str | None, started: bool) -> dict:
+    """Return the arguments of `within_ramps`. A unit that is off keeps its place, at 0 MW."""
     if "name" not in table.given and (comment := table.table.commented()):
         raise ValueError(
             f"{table.table.place}, {comment} Remove the row. If the mark is part of a name, "
@@ -117,7 +137,7 @@ def read_units(table: Columns, quadratic: str | None, present: ArrayLike | None)
     refuse_fuels(table, low, high)
     curves = costs.read_costs(table, quadratic, low, high)
     refuse_totals(table, [*curves, low, high])
-    ramps = limits.read_ramps(table, high, present is not None)
+    ramps = limits.read_ramps(table, high, started)
     zones = [*limits.read_zones(table), []]
 
     # Each unit's row among those that are on. The others take a last row, of zeros.
@@ -134,8 +154,7 @@ def read_units(table: Columns, quadratic: str | None, present: ArrayLike | None)
         for label, n in zip(labels, count, strict=True)
         for k in range(n)
     ]
-    limits.apply_ramps(parts, rows >= 0, present)
-    return parts
+    return parts | {"on": rows >= 0}
 
 
 def names(table: Columns) -> list[str]:

@@ -33,7 +33,7 @@ LIMITS = ("Pmax", "p_nom", "capacity")
 OTHER_UNITS = re.compile(
     r"(?<![a-z])([kg]wh?|w(?!/)|mvar|p\.?u|deg(rees?)?|cents?)(?![a-z])|[°%¢]"
 )
-SCALE = re.compile(r"\b1e[-+]?\d|(?<!\d)10|\bk(\$|usd|€)")
+TEN = re.compile(r"(?<!\d)10")  # in a column's own heading, even a bare 10 is a scale
 BTU_PER_KWH = re.compile(r"(?<![a-z])btu\s*/\s*kwh")
 QUANTITY = re.compile(r"\W*\d[\d\W]*(to[\d\W]+)?([kmg]w\S*|h|hrs?|hours?|min)?\W*")
 ON = "on true yes y in online inservice active available operating op running committed"
@@ -230,7 +230,7 @@ class Columns:
                 f"{where}: the unit {unit[0]!r} is not supported. Convert power to MW, money "
                 "to whole currency, and angles to radians."
             )
-        if (SCALE.search(label) and not readings(label)) or TIMES_TEN.search(self.over(key)):
+        if not readings(label) and (TEN.search(label) or TIMES_TEN.search(self.context(key))):
             raise ValueError(
                 f"{where}: its unit has a power of ten. Multiply it into the numbers."
             )

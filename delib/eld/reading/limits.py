@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from delib.eld.headings import plain
 from delib.eld.reading.columns import CURVES, LIMITS, STATES, Columns
-from delib.eld.system import MAX_UNITS, Array
+from delib.eld.system import MAX_UNITS, Array, System
 from delib.tables.layout import spellings
 from delib.tables.table import shown
 from delib.tables.values import DASHES, readings, tidied
@@ -20,6 +21,7 @@ TOTAL = re.compile(
     r"^(?!.*(each|per.unit)).*(total|installed|combined|aggregate|plant|station)"
 )
 NOT_HOURLY = re.compile(r"(/|per)[\W_]*(?!1\s*h)(\d|min|s\b|sec|day)")
+BRIEF = re.compile(r"min|(?<![a-z])(s|sec)(?![a-z])")  # not in a wider heading, as Min/Max
 
 
 def counts(columns: Columns) -> np.ndarray:
@@ -134,8 +136,7 @@ def read_ramps(columns: Columns, high: Array, started: bool) -> dict[str, Array]
         columns.refuse(step < 0, key, "is negative. Give the size of the ramp limit.")
         most = step[step < np.inf].max(initial=0)
         shares = 0 < most <= 1 < high.max() / 10 and "mw" not in label and not readings(label)
-        brief = re.search(r"min|(?<![a-z])(s|sec)(?![a-z])", label)
-        if shares or brief or NOT_HOURLY.search(columns.context(key)):
+        if shares or BRIEF.search(label) or NOT_HOURLY.search(columns.context(key)):
             cause = "may be a share of the capacity" if shares else "is not per hour"
             raise ValueError(
                 f"{columns.where}, column {columns.shown(key)}: this ramp limit {cause}. Give "
@@ -146,17 +147,17 @@ def read_ramps(columns: Columns, high: Array, started: bool) -> dict[str, Array]
     return found
 
 
-def apply_ramps(parts: dict, on: np.ndarray, present: ArrayLike | None) -> None:
-    """Narrow the limits among a System's arguments to what each unit can reach."""
-    now = parts.pop("p0", None)
+def within_ramps(present: ArrayLike | None, on: np.ndarray, **parts: Any) -> System:
+    """Build a System, with its limits narrowed to what each unit can reach in an hour."""
+    now, up, down = (parts.pop(key, None) for key in ("p0", "ramp_up", "ramp_down"))
     if present is not None:
         now = np.asarray(present, dtype=float)
         if now.shape != on.shape or not np.isfinite(now).all():
             raise ValueError(f"present needs a finite output for each of the {len(on)} units.")
-    if "ramp_up" not in parts:
-        return
-    low = np.maximum(parts["p_min"], now * on - parts.pop("ramp_down"))
-    high = np.minimum(parts["p_max"], now * on + parts.pop("ramp_up"))
+    if now is None or up is None:
+        return System(**parts)
+    low = np.maximum(parts["p_min"], now * on - down)
+    high = np.minimum(parts["p_max"], now * on + up)
     if len(faults := np.flatnonzero(low > high + 1e-12 * np.abs(high))):
         i = faults[0]
         raise ValueError(
@@ -164,6 +165,7 @@ def apply_ramps(parts: dict, on: np.ndarray, present: ArrayLike | None) -> None:
             "limits. If it is off, say so in a column headed status."
         )
     parts.update(origin=parts["p_min"], p_min=np.minimum(low, high), p_max=high)
+    return System(**parts)
 
 
 def read_zones(columns: Columns) -> list[list[tuple[float, float]]]:
