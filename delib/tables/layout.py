@@ -24,7 +24,7 @@ RULE = re.compile(r"[-=_+:|─━ ]{4,}|```\w*")
 REMARK = re.compile(r"[#%]+\s|(notes?|source)\b", re.IGNORECASE)
 MARGINS = ("#", "%", "%%")  # what NumPy and MATLAB put before a header
 TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|σ)\b", re.IGNORECASE)
-AMOUNT = re.compile(r"(?<![\w^{*−-])(?!1 ?/)[0-9]")
+AMOUNT = re.compile(r"(?<![\w^{*−-])(?!1 ?/|10 ?(\^|\*\*))[0-9]")
 UNIT = re.compile(
     r"^[(\[](?![\d.,]+[)\]]).*[)\]]$|[$€£%°]|\w\w/\w|\w/\w\w|m/s"
     r"|^([kmg]?w|p\.?u\.?|deg\w*|rad|dbm?|[hk]?pa|m?bar|torr|psi|[ckm]?m|s|min|[kmg]?hz|units?)$",
@@ -70,7 +70,7 @@ def find_table(
     other set of columns would do.
     """
     path, recognise = Path(path).expanduser(), cache(recognise)
-    found, first, evident, wordy = [], None, False, set()
+    found, first, evident, empty = [], None, False, set()
     for grid in grids(path, sheet, max_megabytes):
         if evident and grid.separator == " ":
             break  # the spaces are inside its cells
@@ -78,8 +78,8 @@ def find_table(
         head = [row for row in start if not is_rule(row)]
         grid.rows = chain(start, grid.rows)
         first = first or (head[0] if head else None)
-        if grid.sheet and not has_numbers(head):
-            wordy.add(grid.sheet)
+        if grid.sheet and not head:
+            empty.add(grid.sheet)
         best = max(headers(head, recognise), key=rank, default=None)
         plain = plain_header(head, recognise)
         evident |= bool(plain) and grid.separator in (",", ";")
@@ -109,7 +109,7 @@ def find_table(
         )
     grid, header = max(whole or found, key=lambda pair: pair[1].score())
     place = f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path)
-    grid.others = tuple(title for title in grid.others if title not in wordy)
+    grid.others = tuple(title for title in grid.others if title not in empty)
     rows, cells = [], 0
     for row in islice(grid.rows, max_rows + 2 * HEAD):
         cells += len(row.cells) if grid.separator != " " else 3 * len(header.keys)
@@ -149,15 +149,22 @@ def headers(head: list[Row], recognise: Recogniser) -> Iterator[Header]:
             row = with_margin(phrases(row, recognise, below), below)
         keys = [recognise(str(cell)) for cell in row.cells]
         yield Header(row, keys, below, row.number)
-        if below and not row.spans and not has_numbers(below[:1]):
-            pairs = zip_longest(map(str, row.cells), map(str, below[0].cells), fillvalue="")
-            texts = [
-                next(filter(recognise, (f"{top} {low}", low, top)), low or top)
-                for top, low in pairs
-            ]
+        if below and is_upper_half(row, below[0]):
+            texts, wide = [], ""
+            for top, low in zip_longest(
+                map(str, row.cells), map(str, below[0].cells), fillvalue=""
+            ):
+                wide = top or (wide if low else "")  # as Ramp stands over Up and Down
+                texts.append(next(filter(recognise, (f"{wide} {low}", low, top)), low or top))
             joined = [recognise(text) for text in texts]
             if len(set(joined) - {None}) > len(set(keys) - {None}) > 0:
                 yield Header(Row(row.number, list(texts)), joined, below[1:], below[0].number)
+
+
+def is_upper_half(row: Row, under: Row) -> bool:
+    """Could these two rows be one header? A title, or a setting with its value, cannot."""
+    several = sum(cell != "" for cell in row.cells) > 1 or row.cells[0] == ""
+    return several and not row.spans and not has_numbers([row, under])
 
 
 def phrases(row: Row, recognise: Recogniser, below: list[Row]) -> Row:
@@ -250,10 +257,12 @@ def assemble(place: str, grid: Grid, header: Header, rows: list[Row]) -> Table:
     skipped = [row for row in rows if is_remark(row, known)]
     rows = [row for row in rows if not is_remark(row, known)] if skipped else rows
     if rows and is_units(rows[0], known):
-        notes.append(f"Took row {rows[0].number} as units: {shown(text_of(rows[0]))}.")
-        under = placed([rows.pop(0)], header.row)[0]
-        if grid.separator != " " or len(under.cells) == width:  # or no telling whose is whose
-            units = [str(under.cell(j)) for j in range(width)]
+        row = rows.pop(0)
+        if found := units_in(row, header.row, rows):
+            notes.append(f"Took row {row.number} as units: {shown(text_of(row))}.")
+            units = found
+        else:
+            skipped.append(row)
     if skipped := sorted(skipped + [row for row in rows if is_rule(row)]):
         notes.append(f"Ignored as remarks or dashes: {quoted(skipped)}.")
         rows = [row for row in rows if not is_rule(row)]
@@ -282,11 +291,23 @@ def assemble(place: str, grid: Grid, header: Header, rows: list[Row]) -> Table:
     return table
 
 
+def units_in(row: Row, header: Row, below: list[Row]) -> list[str]:
+    """Return the unit under each heading, or nothing if there is no telling whose is whose."""
+    width, under = len(header.cells), placed([row], header)[0]
+    if not row.spans or len(under.cells) == width:
+        return [str(under.cell(j)) for j in range(width)]
+    units = re.findall(r"[(\[][^)\]]*[)\]]|\S+", text_of(row))
+    firsts = [other.cell(0) for other in below[:3]]
+    if firsts == ["1", "2", "3"][: len(firsts)] or not any(map(readings, firsts)):
+        units = [""] * (len(units) < width) + units  # a column of names has none
+    return units if len(units) == width else []
+
+
 def spanning(rows: list[Row], header: Row) -> list[str]:
     """Return what stands over each heading, in the header's own rows and those just above.
 
     A cell reaches to the next that is filled, as a merged one does. A title is told from
-    such a row by starting at the table's left edge, and having no gap.
+    such a row by starting at the table's left edge, with either no gap or a wide one.
     """
     over = [""] * len(header.cells)
     named = [j for j, cell in enumerate(header.cells) if cell != ""]
@@ -294,6 +315,7 @@ def spanning(rows: list[Row], header: Row) -> list[str]:
         filled = [j for j, cell in enumerate(row.cells) if cell != ""]
         if row.number < header.number:
             title = filled[-1] - named[0] < len(filled) < len(named)
+            title |= filled[0] <= named[0] and [*filled, len(over)][1] > named[0] + 3
             if title or has_numbers([row]) or row.number < rows[-1].number - k:
                 break
         for start, stop in pairwise([*filled, len(over)]):

@@ -31,7 +31,7 @@ class Table:
     units: list[str]  # the row under the header, where it gives units
     rows: list[Row]  # some may be shorter than the header
     notes: list[str]  # what was assumed or left out
-    other_sheets: tuple[str, ...] = ()  # those that may hold numbers
+    other_sheets: tuple[str, ...] = ()  # those that are not empty
     over: list[str] = field(default_factory=list)  # the text that spans each heading
     above: list[Row] = field(default_factory=list)  # every row before the header
     remarks: list[Row] = field(default_factory=list)  # passed over, under the header

@@ -171,6 +171,8 @@ def test_columns_that_could_matter_are_named(read, heading, cells):
         (",,,x10^-3,,\n" + fleet(), "'a' under 'x10.-3'.*power of ten"),
         (fleet(head="name,Pmin,Pmax,a (E-3),b,c"), "power of ten"),
         (fleet(head="name,Pmin,Pmax,a,b,c ('000)"), "power of ten"),
+        (fleet(head="name,Pmin,Pmax,a,b,c\n,(MW),(MW),(10^-3 $/MW2h),,"), "power of ten"),
+        ("Pmin,Pmax,b\n0,250,8\n#0,250,6", r"commented out. Remove the row\.$"),
         (",Limits (kW)\n" + fleet(), "'Pmin' under .*'kw'"),
         (fleet(head="name,Pmin,Pmax,Cost (×10⁻³),,\n,,,a,b,c"), "power of ten"),
         (",,Incremental cost aP + b,\nPmin,Pmax,a,b\n100,625,0.008,8", "incremental.*halve"),
@@ -255,23 +257,48 @@ def test_a_heading_is_read_with_what_qualifies_it(read, text):
 
 @pytest.mark.parametrize("separator", [",", "  "])
 @pytest.mark.parametrize(
-    ("line", "weighty"),
+    "line",
     [
-        ("Table 2. The 10-unit system", False),
-        ("Source: made up", False),
-        ("Note: C = 0.5*a*P^2 + b*P + c", True),
-        ("Note: power is in kW", True),
-        ("Note: a x 10⁻³", True),
-        ("Note: Birch is out of service", True),
-        ("2e-4,9e-5,3e-5", True),
+        "Table 2. The 10-unit system",
+        "Source: made up",
+        "Note: C = 0.5*a*P^2 + b*P + c",
+        "Note: Birch is shut down for overhaul",
+        "2e-4,9e-5,3e-5",
+        "Fuel price ($/MMBtu),2.5",
+        "Generators (Birch is out of service)",
+        "Economic emission dispatch,,,,,Rev. B",
+        "Riverside Power Station,,,,Prepared by W. Smith",
     ],
 )
-def test_other_rows_are_quoted_and_may_reach_the_last_line(read, line, weighty, separator):
+def test_every_other_row_is_quoted_and_reaches_the_last_line(read, line, separator):
     texts = [f"{line}\n{fleet()}"] + [fleet() + line] * line.startswith(("Note", "Source"))
     for text in texts:
         system = read(text.replace(",", separator))
         assert system.b.tolist() == [9, 6, 11] and line[:4] in system.notes[-1]
-        assert len(system.ignored) == weighty
+        (named,) = system.ignored
+        assert line[:4] in named
+
+
+def test_a_wide_heading_names_the_columns_under_it(read):
+    head = "name,Pmin,Pmax,Cost,,,P0,Ramp rate (MW/h),\n,,,a,b,c,,Up,Down\n"
+    system = read(head + "".join(f"{row},100,30,10\n" for row in ROWS))
+    assert (set(system.p_min), set(system.p_max), system.ignored) == ({90}, {130}, ())
+
+
+def test_units_in_pasted_text_are_used_or_else_named(read):
+    text = "unit Pmin Pmax b fuel_price\n{}\n1 0 250 8 2\n2 0 250 6 2".format
+    assert read(text("(MW) (MW) ($/MWh) ($/MBtu)")).b.tolist() == [8, 6]
+    assert read(text("(MW) (MW) (MBtu/MWh) ($/MBtu)")).b.tolist() == [16, 12]
+    with pytest.raises(ValueError, match="'Pmin'.*'kw'"):
+        read(text("(kW) (kW) ($/kWh) ($/MBtu)"))
+    assert read(text("(kW) (kW)")).ignored == ("row 2: (kW) (kW)",)
+
+
+@pytest.mark.parametrize("letters", ["a,b", "alpha,beta", "b,a"])
+def test_an_incremental_cost_is_met_with_the_right_remedy(read, letters):
+    start, slope = letters.split(",")
+    with pytest.raises(ValueError, match=f"halve '{slope}'.*quadratic={slope},linear={start},"):
+        read(f",,Incremental cost,\nPmin,Pmax,{letters}\n150,600,7.92,0.003124")
 
 
 def test_units_may_all_be_numbered_with_a_hash(read):
@@ -331,6 +358,9 @@ def test_no_fleet_is_read_backwards(read, seed):
         "B00,0.5\nB0,1e-3,0,-2e-3\nB," + MATRIX,
         "B\n" + MATRIX + "B0\n1e-3,0,-2e-3\nB00\n0.5",
         MATRIX.replace(",", "  ") + "B0 = 1e-3 0 -2e-3\nB00 = 0.5",
+        MATRIX + "B0 = [1e-3 0 -2e-3]\nB00 = 0.5",
+        f"B = [{MATRIX.replace(',', ' ')}];\nB0 = [1e-3, 0, -2e-3];\nB00 = [0.5];",
+        f"Table 4.1\n{MATRIX}B0,1e-3,0,-2e-3\nB00 0.5",
         pd.DataFrame(B).to_csv() + "B0,1e-3,0,-2e-3\nB00,0.5",
         pd.DataFrame(B, *[["Alder", "Birch", "Cedar"]] * 2).to_csv(sep=";", decimal=",")
         + "B0;0,0010;0;-0,0020\nB00;0,5",
@@ -347,8 +377,9 @@ def test_ways_to_write_a_matrix(read, text):
     [
         (MATRIX.partition("\n")[2], "3 rows of 3 numbers.*hold 3, 3 numbers"),
         (MATRIX.replace("2e-4,1e-5", "n/a,1e-5"), "row 2.*'n/a' is not a number"),
-        (MATRIX + "B0,tbd,tbd,tbd", "hold 3, 3, 3, 0 numbers"),
-        (MATRIX + "B00 = 0.5", "hold 3, 3, 3, 0 numbers"),
+        (MATRIX + "B0,tbd,tbd,tbd", "B0 is named, but"),
+        (MATRIX + "B00 = [0.5 MW]", "B00 is named, but"),
+        (MATRIX + "B00,0.5,1,2", "labelled 'B00'"),
         ("B (x 10^-2)\n" + MATRIX, "power of ten"),
         (MATRIX + "Sbase,10", "row 4: it is labelled 'Sbase'"),
         (MATRIX + "Demand\n1.5", "row 5: it is labelled 'Demand'"),
@@ -366,15 +397,14 @@ def test_faulty_matrices(read, text, cause):
         read(fleet(), text)
 
 
-def test_a_sheet_of_numbers_that_is_not_read_is_named(tmp_path):
+def test_a_sheet_that_is_not_read_is_named(tmp_path):
     with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
         pd.read_csv(FLEETS / "greek.csv").to_excel(book, sheet_name="Fleet")
         pd.DataFrame(B).to_excel(book, sheet_name="Sheet2")
-        pd.DataFrame(["made up"], columns=["Note"]).to_excel(
-            book, sheet_name="About", index=False
-        )
-    assert eld.read(path).ignored == ("sheet Sheet2",)
-    assert eld.read(path, losses="sheet2").ignored == ()
+        pd.DataFrame({"Birch": ["off"]}).to_excel(book, sheet_name="Status", index=False)
+        pd.DataFrame().to_excel(book, sheet_name="Empty")
+    assert eld.read(path).ignored == ("sheet Sheet2", "sheet Status")
+    assert eld.read(path, losses="sheet2").ignored == ("sheet Status",)
 
 
 def test_a_remark_beside_a_sheets_last_heading_is_named(tmp_path):

@@ -27,14 +27,9 @@ from delib.tables.layout import has_numbers, quoted, text_of
 from delib.tables.table import shown
 from delib.tables.values import readings
 
-__all__ = ["read", "read_demand"]
+__all__ = ["read", "read_demand", "TIMES_TEN", "OTHER_UNITS", "Row", "has_numbers"]
 
 PART = re.compile(r"fuel.?(type|no)?|(segment|block|piece|band).?(no)?")
-# In a title or a remark: a formula, or a word that could change the problem.
-WEIGHTY = re.compile(
-    r"[=^²]|\d\s*\*?\s*p(?![a-z])|\+.*\+|\bsin\b|per.unit|increment|emission|\bloss|multipl"
-    r"|divid|scale|thousand|\b(out|off|not?|must)\b|outage|offline|unavail|mainten|retire"
-)
 
 
 def read(
@@ -110,10 +105,11 @@ def read_demand(path: str | PathLike[str]) -> float | None:
 def read_units(table: Columns, quadratic: str | None, started: bool) -> dict:
     """Return the arguments of `within_ramps`. A unit that is off keeps its place, at 0 MW."""
     if "name" not in table.given and (comment := table.table.commented()):
-        raise ValueError(
-            f"{table.table.place}, {comment} Remove the row. If the mark is part of a name, "
-            f"add {table.option('name=' + (table.word(0) or 'HEADING'))}"
-        )
+        remedy = "Remove the row."
+        if table.table.keys[0] in (None, "name", "unit", "number"):
+            option = table.option(f"name={table.word(0) or 'HEADING'}")
+            remedy += f" If the mark is part of a name, add {option}"
+        raise ValueError(f"{table.table.place}, {comment} {remedy}")
     costs.refuse_other_models(table)
     needs = {
         "pmin": "Pmin" in table or "pmin_share" in table,
@@ -216,15 +212,6 @@ def refuse_totals(table: Columns, values: list[Array]) -> None:
         )
 
 
-def is_weighty(row: Row) -> bool:
-    """Could this row, which is not a unit, change the problem? A plain title cannot."""
-    numbers = has_numbers([row])
-    if row.spans:  # cut into words, "Table 2" has a number too
-        numbers = 2 * sum(bool(readings(cell)) for cell in row.cells) > len(row.cells)
-    text = text_of(row).lower().lstrip("#% ")[:1000]
-    return numbers or any(signs.search(text) for signs in (WEIGHTY, TIMES_TEN, OTHER_UNITS))
-
-
 def report(table: Columns) -> dict:
     """Say, in the user's own headings, how the table was read and what was passed over."""
     headings = table.table.headings
@@ -242,7 +229,7 @@ def report(table: Columns) -> dict:
     ]
     if above := table.table.above:
         notes.append(f"Above the header: {quoted(above)}.")
-    rows = [row for row in above + table.table.remarks if is_weighty(row)]
+    rows = above + table.table.remarks
     ignored += [f"row {row.number}: {shown(text_of(row))[1:-1]}" for row in rows[:3]]
     ignored += [f"and more, to row {row.number}" for row in rows[3:][-1:]]
     if sheets := table.table.other_sheets:

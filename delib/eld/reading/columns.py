@@ -221,7 +221,7 @@ class Columns:
     def check_unit(self, key: str | int) -> None:
         where, label = f"{self.where}, column {self.shown(key)}", self.label(key)
         if over := self.table.over[self.place(key)]:
-            where += f" under {shown(over)}"
+            where += f" under {shown(over)} (remove that, if it does not cover this column)"
         if key in ("b", "c1", "beta"):
             label = BTU_PER_KWH.sub("", label)  # which `numbers` turns into MBtu/MWh
         unit = OTHER_UNITS.search(f"{label} {self.over(key)}")

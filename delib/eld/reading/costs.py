@@ -137,11 +137,14 @@ def ordered(columns: Columns, keys: Order, quadratic: str | None, top: Array) ->
         return columns.option(*(f"{t}={columns.word(k) if k else 0}" for t, k in terms))
 
     first, linear, last = order
-    if first and not last and re.search(SLOPE, f"{columns.titles} {columns.over(first)}"):
+    other = first or last  # beside `linear`, if the cost has only two terms
+    above = f"{columns.titles} {columns.over(other)}" if other else ""
+    if not (first and last) and other != "c0" and re.search(SLOPE, above):
+        slope, start = sorted(filter(None, order), key=lambda k: max(abs(columns.numbers(k))))
         raise ValueError(
             f"{columns.where}: the text above speaks of an incremental cost. If that is what "
-            f"these columns give, halve the coefficient of P to make it the cost's. Then, or "
-            f"if they give the cost already, add {reading(order)}"
+            f"these columns give, halve {columns.shown(slope)}, the coefficient of P, and add "
+            f"{reading((slope, start, None))}. If they give the cost, add {reading(order)}"
         )
     # A heading that says which power it is needs no proof from the numbers.
     named = bool({first, last} & set(POWERS)) or order == (None, "c1", None)

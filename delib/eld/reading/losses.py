@@ -13,7 +13,7 @@ import numpy as np
 from delib.eld.headings import TIMES_TEN, plain
 from delib.eld.reading.columns import Columns
 from delib.eld.system import MAX_UNITS_WITH_LOSSES, Array
-from delib.tables.grids import Grid, Row, grids
+from delib.tables.grids import Cell, Grid, Row, grids
 from delib.tables.layout import is_rule, spellings
 from delib.tables.table import Table, shown
 from delib.tables.values import readings
@@ -120,11 +120,16 @@ def read_matrix(
     roles = [""] * n + ["B0"] * (len(rows) - n - constant) + ["B00"] * constant
     for row, role in zip(rows, roles, strict=False):
         lead = leads[row.number]
-        if lead and part(lead) != role:
+        if lead and (part(lead) != role or (role == "B00" and len(row.cells) > 1)):
             raise ValueError(
                 f"{place}, row {row.number}: it is labelled {shown(lead)}, but would be read "
                 f"as {role or 'a row of B'}. Keep only B, a row B0 and a number B00."
             )
+    if lost := {part(re.split(r"[\s=]", word)[0]) for word in words} - {"", *roles}:
+        raise ValueError(
+            f"{place}: {min(lost)} is named, but its numbers cannot be read. Put them after "
+            "it on one row, one in a cell, or remove the name."
+        )
     check_units(place, words, based)
     labels = [word for word in words if word in names and not readings(word)]
     serials = [int(k) for row in rows[:n] for k in re.findall(r"\d{1,9}$", leads[row.number])]
@@ -146,6 +151,17 @@ def read_matrix(
     )
 
 
+def unpacked(cell: Cell) -> list[Cell]:
+    """Split what a paper prints, such as B0 = [0.1, 0.2], into a label and numbers."""
+    if isinstance(cell, float) or not re.search(r"[][\s=,;]", cell) or readings(cell):
+        return [] if cell == "" else [cell]
+    pieces = [piece for piece in re.split(r"[][\s=]|[,;](?!\d)", cell) if piece]
+    title = (
+        len(pieces) == 2 and "=" not in cell and not (part(pieces[0]) or readings(pieces[0]))
+    )
+    return [*pieces] if not title and all(map(readings, pieces[1:])) else [cell]
+
+
 def numeric_rows(grid: Grid, n: int) -> tuple[list[Row], list[str], dict[int, str]]:
     """Split a grid into rows of numbers, with B first; all its words; and each row's label."""
     rows: list[Row] = []
@@ -153,15 +169,13 @@ def numeric_rows(grid: Grid, n: int) -> tuple[list[Row], list[str], dict[int, st
     leads: dict[int, str] = {}
     lead = ""
     for row in islice(grid.rows, n + 100):
-        cells = [cell for cell in row.cells if cell not in ("", "=")]
+        cells = [cell for packed in row.cells for cell in unpacked(packed)]
         if not cells or is_rule(row):
             continue
         count = sum(bool(readings(cell)) for cell in cells)
         if 2 * count < len(cells):
             words += map(str, cells)
             lead = " ".join(map(str, cells))
-            if re.match(r"b_?[0o]{1,2}\b[^\w(]*\w", plain(lead)) and rows and not part(lead):
-                rows.append(Row(row.number, []))  # B0 or B00, unreadable: it must not be lost
             continue
         if not readings(cells[0]):
             words.append(lead := str(cells.pop(0)))
