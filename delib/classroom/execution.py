@@ -5,6 +5,7 @@ This guards against accidents. It is no sandbox: the code runs with the teacher'
 
 import contextlib
 import os
+import re
 import subprocess
 import threading
 import time
@@ -26,7 +27,8 @@ from delib.classroom.outputs import Outputs
 MAX_MEMORY = 2 * 2**30  # for a kernel and the processes that it starts, together
 GRACE = 5.0  # seconds that an interrupted cell has to stop
 CELL_LIMITS = 10  # a notebook may take this many times the limit for one cell
-ABSENT = ("ModuleNotFoundError", "FileNotFoundError")  # the student's computer may have had it
+# Of a package or a file, which the student's computer may have had.
+ABSENT = ("ModuleNotFoundError", "ImportError", "FileNotFoundError", "OSError")
 STOP = threading.Event()  # while it is set, a run in any thread ends as if by Ctrl-C
 
 # Run first in a Python kernel, which may have neither delib nor Matplotlib. Whichever backend
@@ -82,6 +84,9 @@ def execute(
     deadline = time.monotonic() + CELL_LIMITS * timeout
     kernel = None
     lacking = ""
+    not_run = set(
+        re.findall(r"\w+", " ".join(x.metadata.get("typed", "") for x in notebook.cells))
+    )
     with contextlib.ExitStack() as stack:
         for number, cell in enumerate(notebook.cells, start=1):
             if cell.cell_type != "code" or not cell.source.strip():
@@ -108,7 +113,7 @@ def execute(
                 outputs.fail("Stopped", f"This cell {trouble}.")
             else:
                 finished.append(cell.source)
-            if outputs.error and outputs.error.ename in ABSENT and not lacking:
+            if outputs.error and _is_absent(outputs.error, not_run) and not lacking:
                 lacking = f"{name} needs what is not here ({outputs.error.evalue[:100]})"
             if outputs.error and is_test(cell) and lacking and lacking not in flags:
                 flags.append(lacking)
@@ -125,6 +130,12 @@ def execute(
             cell.outputs = outputs.as_list()
             cell.execution_count = outputs.count
     return notes, flags + _gather_pictures(notebook, folder)
+
+
+def _is_absent(error: NotebookNode, not_run: set[str]) -> bool:
+    """Whether an error asks for a package, a file, or a name that was typed into a test."""
+    undefined = re.findall(r"^name '(\w+)'", error.evalue) if error.ename == "NameError" else []
+    return error.ename in ABSENT or not not_run.isdisjoint(undefined)
 
 
 def _gather_pictures(notebook: NotebookNode, folder: Path) -> list[str]:

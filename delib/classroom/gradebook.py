@@ -133,7 +133,7 @@ class Course:
         for grade in entry.grades:
             cell = cells[grade.name]
             grade.auto_score = _score(cell, student) if ran and utils.is_grade(cell) else None
-            if grade.manual_score is None:
+            if grade.manual_score is None and not grade.extra_credit:
                 grade.needs_manual_grade = grade.auto_score is None
             elif before and _work(before, cell) != _work(notebook, cell):
                 grade.needs_manual_grade = outdated = True
@@ -162,8 +162,8 @@ class Course:
         for grade in entry.grades:
             by_hand = grade.manual_score is not None
             if by_hand or grade.auto_score is not None:
-                stale = by_hand and (
-                    grade.needs_manual_grade or grade.manual_score > grade.max_score
+                stale = bool(by_hand or grade.extra_credit) and (
+                    grade.needs_manual_grade or (grade.manual_score or 0) > grade.max_score
                 )
                 marks[grade.name] = Mark(grade.score, stale)
         return marks, {note.name: note.comment for note in entry.comments if note.comment}

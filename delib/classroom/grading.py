@@ -19,12 +19,13 @@ from delib.classroom.gradebook import Course
 from delib.classroom.masters import Master, grade_id, is_test
 from delib.classroom.publishing import Report, publish
 from delib.classroom.renaming import follow, join
+from delib.classroom.repair import NO_ANSWERS, UNLIKE
 from delib.classroom.roster import Roster
 from delib.classroom.students import Register, Student
 from delib.classroom.submissions import Submission
 from delib.classroom.workers import how_many, run_all
 
-RULES = "3"  # changes when the same files could earn other points, so that they are run again
+RULES = "4"  # changes when the same files could earn other points, so that they are run again
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,8 @@ def grade_class(
         try:
             settled = follow(course, submissions, options.source.resolve(), options.drop)
             join(course, submissions, roster, settled)
-            students = register.identify(submissions, settled)
+            namesakes = roster.namesakes if roster else ()
+            students = register.identify(submissions, settled, namesakes)
             register.save()
             remarks = _Run(course, options, report, bar).grade(students, submissions)
             publish(course, remarks, roster, report, bar)
@@ -96,6 +98,9 @@ class _Run:
     ) -> dict[str, list[str]]:
         """Grade the class. Return the flags of this run alone, for each student in it."""
         register, timeout, bar = self.course.register, self.options.timeout, self.bar
+        if self.options.rerun:  # noted at once, so that an interrupted run carries on
+            for student in students:
+                student.digest = ""
         if self.options.rerun or register.master_digest != self.version:
             bar.set_description("Trying the master")
             run_all(
@@ -121,15 +126,14 @@ class _Run:
                 work = choose(self.course.master, submission)
             except Exception as error:  # whatever one student hands in, the class is graded
                 work = Work(submission.attempts[0], {}, [_failure(error)])
-            reason = "" if options.replace else _passed_over(student, submission, work)
+            reason = _passed_over(student, submission, work)
+            if reason and options.replace:
+                self.report.replaced.append(student.name)
+                reason = ""
             self.remarks[student.id] = [reason] if reason else []
             if not reason:
                 state = digest(work.files, self.version, RULES, work.file, *work.flags)
-                if (
-                    options.rerun
-                    or state != student.digest
-                    or 0 < student.timeout < options.timeout
-                ):
+                if state != student.digest or 0 < student.timeout < options.timeout:
                     yield Job(student, submission, work, state)
                     continue
                 self._accept(student, submission, work)
@@ -154,8 +158,10 @@ class _Run:
         student.superseded = sorted({*student.superseded, *student.work} - set(digests))
         if student.work != digests or not student.source:
             student.source = self.source
+        # Earlier work keeps the date of what it overrules, so that this does not come back.
+        if not (student.file and _is_earlier(student, submission, work)):
+            student.when = f"{submission.site} {when}" if when else ""
         student.work, student.attempts = digests, len(submission.attempts)
-        student.when = f"{submission.site} {when}" if when else ""
         student.doubts = submission.doubts
         if submission.site:
             student.upload = work.upload
@@ -203,20 +209,34 @@ def _dated(student: Student, submission: Submission, work: Work) -> bool:
     return bool(same_site and when and work.attempt.when and when != work.attempt.when)
 
 
+def _is_earlier(student: Student, submission: Submission, work: Work) -> bool:
+    last = student.when.rpartition(" ")[2]
+    return _dated(student, submission, work) and work.attempt.when < last
+
+
 def _passed_over(student: Student, submission: Submission, work: Work) -> str:
     """Say why this work must not take the place of what was graded, or return ""."""
+    if work.digests == student.work:
+        return ""
+    useless = {NO_ANSWERS, UNLIKE}
+    faults = sorted(useless.intersection(work.repaired.flags)) if work.repaired else []
     if student.file and not work.repaired:
         why = f"these submissions have no notebook ({'; '.join(work.flags)})"
+    elif student.file and faults and useless.isdisjoint(student.flags):
+        why = f"these submissions have no answers ({'; '.join(faults)})"
     elif (
-        work.attempt.when < student.when.rpartition(" ")[2]
+        _is_earlier(student, submission, work)
         if _dated(student, submission, work) and student.file
         else set(work.digests) & set(student.superseded)
     ):
-        why = "these submissions hold an earlier version"
+        why = "these submissions hold a superseded version"
     else:
         return ""
     origin = Path(student.source).name or "an earlier run"
-    return f"{why}, so the work from {origin} still counts (--replace changes that)"
+    return (
+        f"{why}, so the work from {origin} still counts "
+        "(to change that, grade a folder with only this student's work, and --replace)"
+    )
 
 
 def _failure(error: Exception) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 
-from delib.classroom.names import squash, words
+from delib.classroom.names import squash, turns, words
 from delib.classroom.roster import Person, Roster
 from delib.classroom.sites import is_anonymous
 from delib.classroom.students import Student
@@ -17,7 +17,10 @@ def match(
     claims = Counter(person for people in matched.values() for person in people)
     for key, people in list(matched.items()):
         if shared_by := [person for person in people if claims[person] > 1]:
-            flags[key] = f"more than one submission matches {shared_by[0].name} in the roster"
+            flags[key] = (
+                f"more than one submission matches {shared_by[0].name} in the roster "
+                "(if one came by email, grade its folder with --roster to join them)"
+            )
             del matched[key]
     return matched, flags
 
@@ -100,11 +103,9 @@ def _clues(person: Person, has_usernames: bool) -> set[tuple[str, str]]:
     clues |= {("username", text.casefold()) for text in (*person.usernames, *logins)}
     clues |= {("exact", text.casefold()) for text in (*texts, *logins)}
     clues |= {("near", squash(x)) for text in texts for x in (text, text.partition("@")[0])}
-    for name in person.names:  # the family name first or last
-        parts = words(name)
-        turns = {"".join(parts[k:] + parts[:k]) for k in range(len(parts))}
+    for name in person.names:
         kinds = ("name", "near") if " " in name or not name.isascii() else ("near",)
-        clues |= {(kind, turn) for kind in kinds for turn in turns}
+        clues |= {(kind, turn) for kind in kinds for turn in turns(name)}
     return clues
 
 

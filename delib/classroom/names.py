@@ -19,6 +19,12 @@ def squash(name: str) -> str:
     return "".join(words(name))
 
 
+def turns(name: str) -> set[str]:
+    """A name run together, with the family name first or last."""
+    parts = words(name)
+    return {"".join(parts[k:] + parts[:k]) for k in range(len(parts))}
+
+
 def likeness(name: str) -> str:
     """What `A, Élève`, `eleve_a_v2` and a second copy `Élève A (1)` have in common."""
     return " ".join(sorted(words(AGAIN.sub("", name)))) or name

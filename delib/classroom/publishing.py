@@ -14,7 +14,7 @@ from delib.classroom.gradebook import Course, Mark, unused
 from delib.classroom.matching import match
 from delib.classroom.roster import Person, Roster, number
 from delib.classroom.sites import moodle_prefix, read_label
-from delib.classroom.students import Student
+from delib.classroom.students import Student, new_id
 from delib.support.export import write_csv
 
 
@@ -28,6 +28,7 @@ class Report:
     unmarked: int = 0
     flagged: list[tuple[str, str]] = field(default_factory=list)
     set_aside: list[Path] = field(default_factory=list)
+    replaced: list[str] = field(default_factory=list)  # whose work --replace overruled
     roster: list[str] = field(default_factory=list)  # sentences
 
     @property
@@ -69,7 +70,7 @@ def publish(
     report.feedback.mkdir(exist_ok=True)
     bar.set_description("Writing feedback", refresh=False)
     bar.reset(len(students))
-    alike = register.look_alikes()
+    alike = register.look_alikes(present)
     rows = []
     for student in students:
         student.unsure = bool(student.doubts) or student.id in alike
@@ -82,7 +83,8 @@ def publish(
         if path.exists() and _digest(path) == former.page_digest:
             path.unlink()
         for row in (row for row in rows if row.student.id == former.joined):
-            if entered := ", ".join(course.by_hand(former)):
+            own = course.by_hand(row.student)
+            if entered := ", ".join(x for x in course.by_hand(former) if x not in own):
                 row.flags.append(
                     f"you also gave {entered} to {former.name}, which does not count"
                 )
@@ -95,9 +97,14 @@ def publish(
     _table(course, rows, missing, set(present), report)
     _keep_if_edited(report.archive, register.written.get("archive"), report)
     with zipfile.ZipFile(report.archive, "w") as archive:
+        ids = {student.id.casefold() for student in register.everyone}
         for row in rows:
-            for name, content in _uploads(row, roster).items():
-                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
+            # A row keeps its id when it changes hands, but a page must not bear another's name.
+            name = row.student.id
+            if not name.startswith(new_id(row.student, set())):
+                name = new_id(row.student, ids)
+            for upload, content in _uploads(row, f"{name}.html", roster).items():
+                archive.writestr(zipfile.ZipInfo(upload), content, zipfile.ZIP_DEFLATED, 1)
     register.written["archive"] = _digest(report.archive)
 
 
@@ -225,14 +232,14 @@ def _table(
     course.register.written["table"] = _digest(report.out)
 
 
-def _uploads(row: Row, roster: Roster | None) -> dict[str, bytes]:
-    """A student's page, under each name that their site's bulk upload will match."""
+def _uploads(row: Row, own: str, roster: Roster | None) -> dict[str, bytes]:
+    """A student's page, under each name that their site's upload will match, or its `own`."""
     content, student = row.page.read_bytes(), row.student
     label = read_label(student.upload)
     if roster and roster.site == "Moodle":
         # A group's goes to every member. An id that was not matched may be somebody else's.
         names = [f"{moodle_prefix(x.name, x.site_id)}feedback.html" for x in row.people]
-        return dict.fromkeys(names or [row.page.name], content)
+        return dict.fromkeys(names or [own], content)
     if student.site == "Moodle" or (label and label.site == "Moodle"):
         return {f"{moodle_prefix(student.name, student.site_id)}feedback.html": content}
     if student.site == "Brightspace" and student.upload:
@@ -248,7 +255,7 @@ def _uploads(row: Row, roster: Roster | None) -> dict[str, bytes]:
                 archive.writestr(zipfile.ZipInfo("feedback.html"), content)
             return {student.upload: packed.getvalue()}
         return {f"{label.prefix}feedback.html": content}
-    return {row.page.name: content}
+    return {own: content}
 
 
 def _as_notebook(html: str) -> bytes:

@@ -14,6 +14,7 @@ from pathlib import Path
 from delib.classroom.choosing import answers_in
 from delib.classroom.gradebook import Course
 from delib.classroom.matching import match_each
+from delib.classroom.names import likeness
 from delib.classroom.roster import Roster
 from delib.classroom.sites import read_label
 from delib.classroom.students import Student
@@ -32,6 +33,7 @@ def follow(
 
     A row that may no longer be anybody's is flagged, and goes once its id is in `drop`.
     """
+    _revive(course, submissions)
     students = course.register.students
     answers = cache(lambda k: answers_in(course.master, submissions[k]))
 
@@ -39,7 +41,8 @@ def follow(
         return bool(student.work) and student.work[-1] in answers(k)
 
     absent = [x for x in students if not any(map(x.owns, submissions))]
-    if wrong := set(drop) - {student.id for student in absent}:
+    retired = [x for x in course.register.everyone if x.joined]
+    if wrong := set(drop) - {student.id for student in absent + retired}:
         raise ValueError(
             f"--drop takes a row whose work is not among these submissions, and {min(wrong)} "
             "is not one. Remove its file first, and name it as its feedback page is named."
@@ -80,11 +83,25 @@ def follow(
     for k, found in rows.items():
         found.sort(key=lambda s: (bool(course.by_hand(s)), bool(s.file), s.when))
         own = [s for s in students if s.source and s not in found and s.owns(submissions[k])]
-        takes_marks = found[-1].id in drop and not any(map(course.by_hand, own))
+        takes_marks = (
+            found[-1].id in drop
+            and course.by_hand(found[-1])
+            and not any(map(course.by_hand, own))
+        )
         settled[k], *others = found[::-1] + own[:1] if takes_marks else own[:1] + found[::-1]
         for other in others:
             course.retire(other, settled[k])
     return settled
+
+
+def _revive(course: Course, submissions: list[Submission]) -> None:
+    """Bring back a dropped row, with the teacher's marks, if its work has returned."""
+    students = course.register.students
+    for student in course.register.everyone:
+        if student.joined == student.id and course.by_hand(student):
+            theirs = [x for x in submissions if student.owns(x)]
+            if theirs and not any(row.owns(x) for row in students for x in theirs):
+                student.joined = ""
 
 
 def join(
@@ -108,12 +125,13 @@ def join(
         if row and (row.site or submission.site):
             continue
         people = matched.get(f"#{k}", [])
+        by_name = row and not (roster and likeness(submission.name) in roster.namesakes)
         same = [
             student
             for student in students
             if student is not row and not (student.site and submission.site)
             if (len(people) == 1 and matched.get(student.id) == people)
-            or (row and student.name.casefold() == submission.name.casefold())
+            or (by_name and student.name.casefold() == submission.name.casefold())
         ]
         if len(same) != 1 or same[0].id in taken or (row and not same[0].site):
             continue

@@ -6,6 +6,7 @@ tests. The student's own cells stay, in the student's order.
 
 import copy
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
@@ -17,6 +18,7 @@ from delib.classroom.reading import Cell
 
 MISSING = "(This cell is missing from the submission.)"
 NO_ANSWERS = "every answer cell is blank"
+UNLIKE = "most of the assignment's text differs: is this another notebook?"
 
 
 @dataclass
@@ -43,7 +45,7 @@ def repair(cells: list[Cell], master: Master) -> Repaired | None:
     given = {_plain(cell.source) for cell in released if not is_solution(cell)}
     if len(given & {_plain(cell["source"]) for cell in cells}) < len(given) / 2:
         result.unlike = True
-        result.flags.append("most of the assignment's text differs: is this another notebook?")
+        result.flags.append(UNLIKE)
     names = {grade_id(model) for model in released}
     result.alien = any(cell["grade_id"] not in names for cell in cells if cell["grade_id"])
     if any(MARKER.search(cell["source"]) for cell in cells):
@@ -181,6 +183,9 @@ def _settle_locked(
         result.notes.append(f"restored the edited cell {name}")
         if model.cell_type == "markdown":  # perhaps an answer, typed under its question
             cells.insert(_index(cells, keep) + 1, dict(keep, place=None))
+        elif not is_test(model):  # their imports count, and the master's definitions win
+            cells.insert(_index(cells, keep), dict(keep, place=None))
+            keep["source"] = model.source
     if len(copies) > 1:
         result.notes.append(f"{name} was duplicated, and counts once")
         _remove(cells, intact[1:])
@@ -219,7 +224,7 @@ def _look_elsewhere(cells: list[Cell], released: list[NotebookNode], result: Rep
         wanted = _defined(model.source) if model.cell_type == "code" else set()
         found = [other for other in written if wanted & _defined(other["source"])]
         if is_scored(model):
-            found = found or outside
+            found = found or outside or _comments_above(cells[:position], answers)
         else:
             found = found if wanted else [other for other in outside if other["kind"] == "code"]
             under = _gap(cells, cell["place"])
@@ -232,6 +237,16 @@ def _look_elsewhere(cells: list[Cell], released: list[NotebookNode], result: Rep
             remark = f'{grade_id(model)} is blank, but another cell has "{start}"'
             (result.notes if is_scored(model) else result.flags).append(remark)
             cell["elsewhere"] = True
+
+
+def _comments_above(cells: list[Cell], answers: Collection[int]) -> list[Cell]:
+    """The last answer among `cells`, if it is code with enough comments to be prose as well."""
+    for cell in [cell for cell in cells if cell["place"] in answers][-1:]:
+        comments = [line for line in cell["added"] if line.lstrip().startswith("#")]
+        if cell["kind"] == "code" and len(" ".join(comments).split()) >= 10:
+            cell["added"] = comments
+            return [cell]
+    return []
 
 
 def _reworded(source: str, other: str) -> bool:

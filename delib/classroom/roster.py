@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from delib.classroom.names import squash, words
+from delib.classroom.names import likeness, squash, words
 from delib.support.text import WINDOWS_1252
 
 MAX_BYTES = 20 * 2**20
@@ -61,6 +61,8 @@ class Roster:
         self.people = list(self._people())
         if not self.people:
             raise ValueError(f"{path} lists no students.")
+        names = Counter(likeness(person.name) for person in self.people)
+        self.namesakes = {name for name, count in names.items() if count > 1}
 
     @property
     def heading(self) -> str:
@@ -191,7 +193,8 @@ class Roster:
             fits = list(offered)
         else:
             titles = [_terms(assignment), _terms(assignment.lstrip("0123456789"))]
-            fits = [k for k, title in offered.items() if title and _terms(title) in titles]
+            titled = offered if self.site else headings | offered
+            fits = [k for k, title in titled.items() if title and _terms(title) in titles]
         if len(fits) == 1:
             return fits[0]
         if not (self.site or fits or offered):

@@ -3,10 +3,11 @@
 import json
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from delib.classroom.names import likeness
+from delib.classroom.names import likeness, turns
 from delib.classroom.sites import is_anonymous
 from delib.classroom.submissions import Submission
 from delib.support.text import replace_text
@@ -31,7 +32,9 @@ class Student:
     site: str = ""
     keys: list[str] = field(default_factory=list)
     source: str = ""  # the download that the graded work came from
-    when: str = ""  # the site's date or number for that work
+    when: str = (
+        ""  # the site's date or number for that work, or for later work that it overrules
+    )
     attempts: int = 1
     upload: str = ""  # the site's part of the name of the graded file
     work: list[str] = field(default_factory=list)  # digests of the files, and of the answers
@@ -99,9 +102,15 @@ class Register:
         replace_text(self.path, json.dumps(state, indent=1))
 
     def identify(
-        self, submissions: list[Submission], settled: dict[int, Student]
+        self,
+        submissions: list[Submission],
+        settled: dict[int, Student],
+        namesakes: Collection[str] = (),
     ) -> list[Student]:
-        """Find or enrol each submission's student. Some are `settled`, by their position."""
+        """Find or enrol each submission's student. Some are `settled`, by their position.
+
+        `namesakes` are names that the class has twice, which a guess must not go by.
+        """
         found = dict(settled)
         taken = {student.id for student in found.values()}
         index = defaultdict(list)
@@ -118,6 +127,7 @@ class Register:
                     if student.id not in taken
                     and (
                         not _told_apart(student, submission)
+                        and likeness(student.name) not in namesakes
                         if kind == "like"
                         else student.owns(submission)
                     )
@@ -136,9 +146,7 @@ class Register:
         ids = {student.id.casefold() for student in self.everyone}
         for k, submission in enumerate(submissions):
             if k not in found:
-                found[k] = Student(
-                    _new_id(submission, ids), submission.name, submission.site_id
-                )
+                found[k] = Student(new_id(submission, ids), submission.name, submission.site_id)
                 self.everyone.append(found[k])
             student = found[k]
             student.gone = ""
@@ -150,17 +158,23 @@ class Register:
             student.keys = sorted({*student.keys, *submission.keys})
         return [found[k] for k in range(len(submissions))]
 
-    def look_alikes(self) -> dict[str, str]:
-        """Flags for the rows that may be one student's, by id."""
+    def look_alikes(self, present: Collection[str]) -> dict[str, str]:
+        """Flags for the rows that may be one student's, by id. Those `present` came at once."""
         groups = defaultdict(list)
         for student in self.students:
-            groups[likeness(student.name)].append(student)
+            for form in sorted({likeness(student.name), *turns(student.name)}):
+                groups[form].append(student)
             if student.site == "Blackboard" and "_" in student.name:  # format 1 cut it short
                 groups[likeness(student.name.rpartition("_")[2])].append(student)
         flags = {}
         for group in groups.values():
             for student in group:
-                others = [x for x in group if x is not student and not _told_apart(x, student)]
+                others = [
+                    x
+                    for x in group
+                    if x is not student
+                    and not _told_apart(x, student, x.id in present and student.id in present)
+                ]
                 if others:
                     flags[student.id] = f"may be the same student as {_title(others[0])}"
         return flags
@@ -172,12 +186,12 @@ def _clues(who: Student | Submission) -> list[tuple[str, ...]]:
     return [*keys, *aliases, ("name", who.name, who.site_id), ("like", who.name.casefold())]
 
 
-def _told_apart(one: Student, other: Student | Submission) -> bool:
+def _told_apart(one: Student, other: Student | Submission, together: bool = False) -> bool:
     """Whether a site says that these are two people. Brightspace's ids are not documented."""
     if "Brightspace" in (one.site, other.site):
         return isinstance(other, Submission) and bool(one.site_id and other.site_id)
     if one.site == other.site == "Moodle" and isinstance(other, Student):
-        return one.source == other.source  # each Moodle assignment numbers the class afresh
+        return together or one.source == other.source  # each assignment has its own numbers
     return bool((one.site or one.site_id) and (other.site or other.site_id))
 
 
@@ -185,9 +199,9 @@ def _title(who: Student | Submission) -> str:
     return f"{who.name} ({who.site_id})" if who.site_id else who.name
 
 
-def _new_id(submission: Submission, ids: set[str]) -> str:
+def new_id(who: Student | Submission, ids: set[str]) -> str:
     """Make an id that no other student has on any file system, and add it to `ids`."""
-    parts = re.findall(r"\w+", f"{submission.name[:50]} {submission.site_id[:20]}")
+    parts = re.findall(r"\w+", f"{who.name[:50]} {who.site_id[:20]}")
     new = stem = "-".join(parts) or "student"
     number = 1
     while new.casefold() in ids or RESERVED.fullmatch(new):

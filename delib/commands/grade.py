@@ -148,6 +148,8 @@ def _summary(report: "Report", course: Path, strays: list[str]) -> Iterator[str]
     yield from report.roster
     for kept in report.set_aside:
         yield f"Your edited version is kept as {kept}"
+    if report.replaced:
+        yield f"--replace set aside the work that counted for: {', '.join(report.replaced)}"
     if strays:
         yield f"Left out, as no student's work: {', '.join(strays)}"
     if report.flagged:

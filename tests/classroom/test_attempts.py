@@ -1,7 +1,10 @@
 """Whose work it is and which version counts, in one download and from run to run."""
 
+import contextlib
 import random
 import shutil
+import zipfile
+from unittest import mock
 
 import pytest
 from classroom_kit import (
@@ -18,6 +21,8 @@ from classroom_kit import (
 )
 
 pytest.importorskip("nbgrader", reason=NEEDS_NBGRADER)
+
+from nbgrader.api import Gradebook
 
 from delib.classroom.catalogue import shipped_masters
 from delib.classroom.choosing import choose
@@ -151,9 +156,67 @@ def test_the_latest_attempt_counts_in_any_order_of_downloads(hand_in, seed):
         assert status == ("ok" if day == latest else "check")
 
 
-def test_a_broken_upload_does_not_replace_graded_work(hand_in):
+def test_a_late_attempt_that_was_overruled_stays_out_and_a_newer_one_counts(hand_in, capsys):
+    early, late, newer = (BLACKBOARD.format("u7", day) for day in (1, 5, 9))
+    assert hand_in("all", {early: WRONG, late: RIGHT}) == {"u7": ("2", "ok")}
+    assert hand_in("on time", {early: WRONG}, "--replace") == {"u7": ("0", "ok")}
+    assert "set aside the work that counted for: u7" in capsys.readouterr().out
+    for source, status in [("all", "check"), ("on time", "ok"), ("all", "check")]:
+        assert hand_in(source) == {"u7": ("0", status)}
+    assert hand_in("all", {newer: RIGHT}) == {"u7": ("2", "ok")}
+
+
+@pytest.mark.parametrize("upload", [b"%PDF", {}], ids=["broken", "blank"])
+def test_a_useless_upload_does_not_replace_graded_work(hand_in, upload):
     hand_in("in", {"Student A.ipynb": RIGHT})
-    assert hand_in("in", {"Student A.ipynb": b"%PDF"}) == {"Student A": ("2", "check")}
+    assert hand_in("in", {"Student A.ipynb": upload}) == {"Student A": ("2", "check")}
+
+
+def test_email_from_one_of_two_namesakes_takes_neithers_row(hand_in, master, tmp_path):
+    sheet = b"Identifier,Full name,Grade,Maximum Grade\n"
+    sheet += b"Participant 11,Student A,,9\nParticipant 12,Student A,,9\n"
+    roster = ["--roster", save(sheet, tmp_path / "r.csv")]
+    hand_in("main", {MOODLE.format(11): RIGHT})
+    save(filled(master, WRONG), tmp_path / "email" / "Student A.ipynb")
+    for _ in range(2):
+        grade(master.path, tmp_path, *roster, source="email")
+        rows = {row["id"]: row["double-test"] for row in table(tmp_path / "grades.csv")}
+        assert rows == {"11": "2", "": "0", "12": ""}
+
+
+def test_namesakes_in_one_moodle_download_are_two_students(hand_in, master, tmp_path):
+    hand_in("first", {MOODLE.format(11): RIGHT})
+    for number in 11, 12:
+        save(filled(master, RIGHT), tmp_path / "second" / MOODLE.format(number))
+    grade(master.path, tmp_path, source="second")
+    assert [row["status"] for row in table(tmp_path / "grades.csv")] == ["ok", "ok"]
+
+
+def test_a_dropped_row_returns_with_its_mark_and_lends_nobody_its_name(hand_in, tmp_path):
+    hand_in("in", {"a/w.ipynb": WRONG, "b/w.ipynb": RIGHT, "c/w.ipynb": RIGHT, "d/w.ipynb": {}})
+    mark(tmp_path, "a", 3)
+    for name in "ab":
+        shutil.rmtree(tmp_path / "in" / name)
+    for _ in range(2):
+        assert hand_in("in", None, "--drop", "a", "--drop", "b").keys() == {"c", "d"}
+    assert hand_in.rows["c"]["feedback"].endswith("/c.html")
+    hand_in("in", {"a/w.ipynb": WRONG})
+    assert hand_in.rows["a"]["why"] == "3"
+
+
+def test_an_interrupted_rerun_is_finished_by_a_plain_run(hand_in, monkeypatch, capsys):
+    hand_in("in", {"Student A.ipynb": RIGHT})
+    with (
+        monkeypatch.context() as patched,
+        contextlib.suppress(KeyboardInterrupt, AssertionError),
+    ):
+        patched.setattr(
+            "delib.classroom.grading._run", mock.Mock(side_effect=KeyboardInterrupt)
+        )
+        hand_in("in", None, "--rerun")
+    capsys.readouterr()
+    hand_in("in")
+    assert "1 of them graded now" in capsys.readouterr().out
 
 
 def test_a_mark_given_anonymously_stays_when_canvas_shows_the_names(hand_in, tmp_path):
@@ -190,6 +253,8 @@ def test_a_renamed_file_keeps_its_row_and_its_mark(hand_in, tmp_path):
     shutil.move(tmp_path / "in" / "Untitled.ipynb", tmp_path / "in" / "Student A.ipynb")
     assert hand_in("in").keys() == {"Student A", "Student B"}
     assert hand_in.rows["Student A"]["why"] == "3"
+    with zipfile.ZipFile(tmp_path / "grades-feedback.zip") as archive:
+        assert archive.namelist() == ["Student-A.html", "Student-B.html"]
 
 
 @pytest.mark.parametrize("folder", ["in", "unzipped"])
@@ -229,7 +294,8 @@ def test_work_by_email_joins_a_canvas_students_row(hand_in, tmp_path, way):
     hand_in("first", {first: WRONG})
     mark(tmp_path, "Pupil-One" if way == "roster, email first" else "onepupil-4102", 3)
     if way in ("roster, later", "renaming"):
-        assert len(hand_in("second", {second: RIGHT})) == 2
+        rows = hand_in("second", {second: RIGHT})
+        assert [status for _, status in rows.values()] == ["check", "check"]
     if way == "renaming":
         (tmp_path / "second" / second).unlink()
         second, roster = "onepupil.ipynb", ["--drop", "Pupil-One"]
@@ -254,6 +320,15 @@ def test_a_mark_out_of_other_points_waits_to_be_marked_again(hand_in, tmp_path, 
         mark(tmp_path, "Student-A", 1)
     mark(tmp_path, "Student-A", points + 1)  # as if it was resolved without a new mark
     assert grade(path, tmp_path)["Student A"]["status"] == "check"
+
+
+def test_extra_credit_for_work_that_has_changed_is_flagged(hand_in, tmp_path):
+    hand_in("in", {"Student A.ipynb": WRONG})
+    with Gradebook(f"sqlite:///{tmp_path / 'grades-nbgrader' / 'gradebook.db'}") as book:
+        book.find_grade("double-test", "sums", "sums", "Student-A").extra_credit = 1
+        book.db.commit()
+    assert hand_in("in", None, "--rerun") == {"Student A": ("1", "ok")}
+    assert hand_in("in", {"Student A.ipynb": RIGHT}) == {"Student A": ("3", "check")}
 
 
 def test_text_beside_a_blank_answer_is_shown_marked_and_watched(hand_in, tmp_path):

@@ -86,7 +86,7 @@ def check_class(folder, master, layout, seed):
     register = Register(folder)
     students = register.identify(submissions, {})
     assert len({student.id.casefold() for student in students}) == len(present), seed
-    assert not register.look_alikes(), seed
+    assert not register.look_alikes({x.id for x in students}), seed
     assert register.identify(submissions[::-1], {}) == students[::-1], seed
     for submission, student in zip(submissions, students, strict=True):
         assert [x for x in students if x.owns(submission)] == [student], seed

@@ -97,6 +97,7 @@ def test_a_tests_value_is_read_or_flagged_whatever_the_student_set(tmp_path):
     [
         ("import no_such_package\nx = 1", "assert x", "no_such_package"),
         ("x = open('my-data.csv')", "assert x", "my-data.csv"),
+        ("from math import no_such\nx = 1", "assert x", "no_such"),
         ("import no_such_package", "assert True", None),
     ],
 )
@@ -104,6 +105,13 @@ def test_points_lost_for_want_of_a_package_or_file_are_flagged(tmp_path, start, 
     tests = [graded("code", name, test, points=1) for name in ("first", "second")]
     flags = run([v4.new_code_cell(start), *tests], tmp_path)
     assert [named in flag for flag in flags] == ([True] if named else [])
+
+
+def test_points_lost_for_a_name_defined_inside_a_test_are_flagged(tmp_path):
+    test = graded("code", "first", "assert sqrt(4) == 2", points=1)
+    test.metadata.typed = f"from math import sqrt\n{test.source}"
+    (flag,) = run([test], tmp_path)
+    assert "'sqrt' is not defined" in flag
 
 
 @pytest.mark.slow

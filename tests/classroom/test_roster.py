@@ -36,6 +36,10 @@ def read(tmp_path, text, column=None, assignment="sums"):
     return Roster(save(content, tmp_path / "roster.csv"), assignment, column)
 
 
+def test_a_plain_sheets_column_with_the_masters_name_is_used(tmp_path):
+    assert read(tmp_path, "Name,Quiz,Sums\nPupil Two,3,\n").heading == "Sums"
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize(("gap", "point", "end"), [",.\n", (";", ",", "\r\n"), "\t.\n"])
 def test_nothing_changes_but_the_grade(tmp_path, encoding, gap, point, end):
