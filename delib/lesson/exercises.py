@@ -70,10 +70,11 @@ def on_copies(answer: Callable[..., Any], *arguments: Any) -> Any:
     before = {k: pickle.dumps(copy) for k, copy in copies.items()}
     got = answer(*(copies.get(k, x) for k, x in enumerate(arguments)))
     for k, copy in copies.items():
+        view = " A row or a slice of an array is not a copy, so += on it changes the array."
         require(
             pickle.dumps(copy) == before[k],
-            f"Your function changes its {ORDINALS[k]} argument. Work on a copy. A row or a "
-            "slice of an array is not a copy, so += on it changes the array.",
+            f"Your function changes its {ORDINALS[k]} argument. Work on a copy."
+            + view * isinstance(copy, np.ndarray),
         )
     return got
 

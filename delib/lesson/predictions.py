@@ -13,7 +13,7 @@ from IPython.display import display
 from delib.lesson import browser
 from delib.lesson.pictures import OURS
 
-WAKE = "Decide before you read on. To record your answer, run the notebook down to this cell."
+WAKE = "Decide before you read on. To give your answer, run the notebook down to this cell."
 CURTAIN = "<br>".join(["⋮"] * 36)  # a screenful
 
 

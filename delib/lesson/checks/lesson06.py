@@ -21,7 +21,7 @@ def exercise_2(expected_cost: Callable[[np.ndarray, int], float]) -> None:
     """The evaluations spent for each success."""
     for needed, budget, expected in [
         ([100, 300], 1000, 200),
-        ([100, 300, np.inf], 1000, 700),
+        ([300, np.inf, 100], 1000, 700),
         ([100, 300, 800, np.inf], 500, 700),
         ([500, 900], 500, 1000),
         ([100, 200, 900, np.inf], 1000, 2200 / 3),

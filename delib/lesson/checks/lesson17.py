@@ -98,5 +98,5 @@ def exercise_4(undominated_share: Callable[..., Any]) -> None:
         shares = 1 / counts
         for _ in range(M - 1):
             shares = np.cumsum(shares) / counts
-        what = f"the mean share with N = {N} and M = {M}"
+        what = f"the mean share with N = {N} and M = {M} (if you simulate, use 1,000 draws)"
         require_close(undominated_share(N, M), shares[-1], what, rtol=0, atol=0.025)
