@@ -25,6 +25,7 @@ REMARK = re.compile(r"[#%]+\s|(notes?|source)\b", re.IGNORECASE)
 MARGINS = ("#", "%", "%%")  # what NumPy and MATLAB put before a header
 TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|σ)\b", re.IGNORECASE)
 AMOUNT = re.compile(r"(?<![\w^{*−-])(?!1 ?/|10 ?(\^|\*\*))[0-9]")
+BRACKETED = re.compile(r"[(\[][^)\]]*[)\]]")
 UNIT = re.compile(
     r"^[(\[](?![\d.,]+[)\]]).*[)\]]$|[$€£%°]|\w\w/\w|\w/\w\w|m/s"
     r"|^([kmg]?w|p\.?u\.?|deg\w*|rad|dbm?|[hk]?pa|m?bar|torr|psi|[ckm]?m|s|min|[kmg]?hz|units?)$",
@@ -154,7 +155,8 @@ def headers(head: list[Row], recognise: Recogniser) -> Iterator[Header]:
             for top, low in zip_longest(
                 map(str, row.cells), map(str, below[0].cells), fillvalue=""
             ):
-                wide = top or (wide if low else "")  # as Ramp stands over Up and Down
+                # Ramp stands over both Up and Down, but a unit alone does not name a column.
+                wide = top or (wide if low and not UNIT.search(low) else "")
                 texts.append(next(filter(recognise, (f"{wide} {low}", low, top)), low or top))
             joined = [recognise(text) for text in texts]
             if len(set(joined) - {None}) > len(set(keys) - {None}) > 0:
@@ -163,8 +165,8 @@ def headers(head: list[Row], recognise: Recogniser) -> Iterator[Header]:
 
 def is_upper_half(row: Row, under: Row) -> bool:
     """Could these two rows be one header? A title, or a setting with its value, cannot."""
-    several = sum(cell != "" for cell in row.cells) > 1 or row.cells[0] == ""
-    return several and not row.spans and not has_numbers([row, under])
+    title = not any(row.cells[1:]) and str(under.cells[0])[:1] not in "(["
+    return not title and not row.spans and not has_numbers([row, under])
 
 
 def phrases(row: Row, recognise: Recogniser, below: list[Row]) -> Row:
@@ -296,9 +298,12 @@ def units_in(row: Row, header: Row, below: list[Row]) -> list[str]:
     width, under = len(header.cells), placed([row], header)[0]
     if not row.spans or len(under.cells) == width:
         return [str(under.cell(j)) for j in range(width)]
-    units = re.findall(r"[(\[][^)\]]*[)\]]|\S+", text_of(row))
+    if BRACKETED.sub("", text_of(row)).strip():  # then a space may be inside a unit
+        return []
+    units = BRACKETED.findall(text_of(row))
     firsts = [other.cell(0) for other in below[:3]]
-    if firsts == ["1", "2", "3"][: len(firsts)] or not any(map(readings, firsts)):
+    named = firsts == ["1", "2", "3"][: len(firsts)] or not any(map(readings, firsts))
+    if named and spellings(units[0])[0] not in ("", "no", "id", "name"):
         units = [""] * (len(units) < width) + units  # a column of names has none
     return units if len(units) == width else []
 
@@ -307,7 +312,8 @@ def spanning(rows: list[Row], header: Row) -> list[str]:
     """Return what stands over each heading, in the header's own rows and those just above.
 
     A cell reaches to the next that is filled, as a merged one does. A title is told from
-    such a row by starting at the table's left edge, with either no gap or a wide one.
+    such a row by starting at the table's left edge, and having no gap. A cell there that would
+    reach over more than three columns is a title too.
     """
     over = [""] * len(header.cells)
     named = [j for j, cell in enumerate(header.cells) if cell != ""]
@@ -315,9 +321,10 @@ def spanning(rows: list[Row], header: Row) -> list[str]:
         filled = [j for j, cell in enumerate(row.cells) if cell != ""]
         if row.number < header.number:
             title = filled[-1] - named[0] < len(filled) < len(named)
-            title |= filled[0] <= named[0] and [*filled, len(over)][1] > named[0] + 3
             if title or has_numbers([row]) or row.number < rows[-1].number - k:
                 break
+            if filled[0] <= named[0] and [*filled, len(over)][1] > named[0] + 3:
+                del filled[0]
         for start, stop in pairwise([*filled, len(over)]):
             if row.cells[start] != header.cell(start):
                 for j in range(start, min(stop, len(over))):

@@ -173,6 +173,8 @@ def test_columns_that_could_matter_are_named(read, heading, cells):
         (fleet(head="name,Pmin,Pmax,a,b,c ('000)"), "power of ten"),
         (fleet(head="name,Pmin,Pmax,a,b,c\n,(MW),(MW),(10^-3 $/MW2h),,"), "power of ten"),
         ("Pmin,Pmax,b\n0,250,8\n#0,250,6", r"commented out. Remove the row\.$"),
+        (fleet(head="name,Pmin,Pmax,Cost,,\n,(MW),(MW),($/MW2h),($/MWh),($/h)"), "--columns"),
+        ("Data,,,,Cost (cents/MWh)\nname,bus,Pmin,Pmax,b\nAlder,1,0,250,8", "'cents'"),
         (",Limits (kW)\n" + fleet(), "'Pmin' under .*'kw'"),
         (fleet(head="name,Pmin,Pmax,Cost (×10⁻³),,\n,,,a,b,c"), "power of ten"),
         (",,Incremental cost aP + b,\nPmin,Pmax,a,b\n100,625,0.008,8", "incremental.*halve"),
@@ -291,7 +293,8 @@ def test_units_in_pasted_text_are_used_or_else_named(read):
     assert read(text("(MW) (MW) (MBtu/MWh) ($/MBtu)")).b.tolist() == [16, 12]
     with pytest.raises(ValueError, match="'Pmin'.*'kw'"):
         read(text("(kW) (kW) ($/kWh) ($/MBtu)"))
-    assert read(text("(kW) (kW)")).ignored == ("row 2: (kW) (kW)",)
+    for unsure in "(kW) (kW)", "MW MW $/MWh $/MBtu", "(no.) (MW) (MW) ($/MWh)":
+        assert read(text(unsure)).ignored == (f"row 2: {unsure}",)
 
 
 @pytest.mark.parametrize("letters", ["a,b", "alpha,beta", "b,a"])
@@ -361,6 +364,7 @@ def test_no_fleet_is_read_backwards(read, seed):
         MATRIX + "B0 = [1e-3 0 -2e-3]\nB00 = 0.5",
         f"B = [{MATRIX.replace(',', ' ')}];\nB0 = [1e-3, 0, -2e-3];\nB00 = [0.5];",
         f"Table 4.1\n{MATRIX}B0,1e-3,0,-2e-3\nB00 0.5",
+        f"N = 3\n{MATRIX}B0,1e-3,0,-2e-3\nB00:0.5",
         pd.DataFrame(B).to_csv() + "B0,1e-3,0,-2e-3\nB00,0.5",
         pd.DataFrame(B, *[["Alder", "Birch", "Cedar"]] * 2).to_csv(sep=";", decimal=",")
         + "B0;0,0010;0;-0,0020\nB00;0,5",

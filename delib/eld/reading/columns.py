@@ -31,7 +31,7 @@ TERMS = ("quadratic", "linear", "constant")
 LIMITS = ("Pmax", "p_nom", "capacity")
 
 OTHER_UNITS = re.compile(
-    r"(?<![a-z])([kg]wh?|w(?!/)|mvar|p\.?u|deg(rees?)?|cents?)(?![a-z])|[°%¢]"
+    r"(?<![a-z])([kg]wh?|w(?!/|\. )|mvar|p\.?u|deg(rees?)?|cents?)(?![a-z])|[°%¢]"
 )
 TEN = re.compile(r"(?<!\d)10")  # in a column's own heading, even a bare 10 is a scale
 BTU_PER_KWH = re.compile(r"(?<![a-z])btu\s*/\s*kwh")

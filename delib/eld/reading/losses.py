@@ -125,7 +125,7 @@ def read_matrix(
                 f"{place}, row {row.number}: it is labelled {shown(lead)}, but would be read "
                 f"as {role or 'a row of B'}. Keep only B, a row B0 and a number B00."
             )
-    if lost := {part(re.split(r"[\s=]", word)[0]) for word in words} - {"", *roles}:
+    if lost := {part(re.split(r"[\s=:]", word)[0]) for word in words} - {"", *roles}:
         raise ValueError(
             f"{place}: {min(lost)} is named, but its numbers cannot be read. Put them after "
             "it on one row, one in a cell, or remove the name."
@@ -153,13 +153,11 @@ def read_matrix(
 
 def unpacked(cell: Cell) -> list[Cell]:
     """Split what a paper prints, such as B0 = [0.1, 0.2], into a label and numbers."""
-    if isinstance(cell, float) or not re.search(r"[][\s=,;]", cell) or readings(cell):
+    if isinstance(cell, float) or not re.search(r"[][\s=:,;]", cell) or readings(cell):
         return [] if cell == "" else [cell]
-    pieces = [piece for piece in re.split(r"[][\s=]|[,;](?!\d)", cell) if piece]
-    title = (
-        len(pieces) == 2 and "=" not in cell and not (part(pieces[0]) or readings(pieces[0]))
-    )
-    return [*pieces] if not title and all(map(readings, pieces[1:])) else [cell]
+    pieces = [piece for piece in re.split(r"[][\s=:]|[,;](?!\d)", cell) if piece]
+    labelled = bool(pieces) and (pieces[0] in ("B", "b") or bool(part(pieces[0])))
+    return [*pieces] if all(map(readings, pieces[labelled:])) else [cell]
 
 
 def numeric_rows(grid: Grid, n: int) -> tuple[list[Row], list[str], dict[int, str]]:
