@@ -29,6 +29,8 @@ GRACE = 5.0  # seconds that an interrupted cell has to stop
 CELL_LIMITS = 10  # a notebook may take this many times the limit for one cell
 # Of a package or a file, which the student's computer may have had.
 ABSENT = ("ModuleNotFoundError", "ImportError", "FileNotFoundError", "OSError")
+IMPORT = re.compile(r"^(?:import [^;\n]+|from \S+ import (?:\([^)]*\)|[^;\n]+))", re.MULTILINE)
+WORD = re.compile(r"\w+")
 STOP = threading.Event()  # while it is set, a run in any thread ends as if by Ctrl-C
 
 # Run first in a Python kernel, which may have neither delib nor Matplotlib. Whichever backend
@@ -76,7 +78,8 @@ def execute(
     """Run `notebook` in `folder`, filling in its outputs. Return notes and flags.
 
     A cell that hangs or kills the kernel fails alone: the cells that had finished are run
-    again in a new kernel if need be, and the rest follow.
+    again in a new kernel if need be, and the rest follow. Of what the student `typed` into a
+    given cell, only the imports run, since they do no harm by running twice.
     """
     notes: list[str] = []
     flags: list[str] = []
@@ -84,9 +87,7 @@ def execute(
     deadline = time.monotonic() + CELL_LIMITS * timeout
     kernel = None
     lacking = ""
-    not_run = set(
-        re.findall(r"\w+", " ".join(x.metadata.get("typed", "") for x in notebook.cells))
-    )
+    not_run: set[str] = set()  # the words that the student added to given cells
     with contextlib.ExitStack() as stack:
         for number, cell in enumerate(notebook.cells, start=1):
             if cell.cell_type != "code" or not cell.source.strip():
@@ -105,6 +106,11 @@ def execute(
             if kernel is None or not kernel.usable or time.monotonic() > deadline:
                 trouble = "was not run, as earlier cells took too long or broke the kernel"
             else:
+                typed = cell.metadata.get("typed", "")
+                not_run |= set(WORD.findall(typed)) - set(WORD.findall(cell.source))
+                for statement in IMPORT.findall(typed):
+                    if kernel.usable and not kernel.run(statement, Outputs(), timeout):
+                        finished.append(statement)
                 if is_test(cell):
                     kernel.prepare(PLAIN_VALUE)
                 trouble = kernel.run(cell.source, outputs, timeout)
@@ -133,7 +139,7 @@ def execute(
 
 
 def _is_absent(error: NotebookNode, not_run: set[str]) -> bool:
-    """Whether an error asks for a package, a file, or a name that was typed into a test."""
+    """Whether an error asks for a package, a file, or a name from code that was not run."""
     undefined = re.findall(r"^name '(\w+)'", error.evalue) if error.ename == "NameError" else []
     return error.ename in ABSENT or not not_run.isdisjoint(undefined)
 

@@ -183,9 +183,6 @@ def _settle_locked(
         result.notes.append(f"restored the edited cell {name}")
         if model.cell_type == "markdown":  # perhaps an answer, typed under its question
             cells.insert(_index(cells, keep) + 1, dict(keep, place=None))
-        elif not is_test(model):  # their imports count, and the master's definitions win
-            cells.insert(_index(cells, keep), dict(keep, place=None))
-            keep["source"] = model.source
     if len(copies) > 1:
         result.notes.append(f"{name} was duplicated, and counts once")
         _remove(cells, intact[1:])
@@ -263,7 +260,7 @@ def _build(cell: Cell, master: Master) -> NotebookNode:
         built = copy.deepcopy(model)
         if not is_solution(model):
             if cell["added"] and model.cell_type == "code":
-                built.metadata.typed = cell["source"]  # for the teacher to see
+                built.metadata.typed = cell["source"]  # to show, and to take imports from
             return built
         if cell.get("elsewhere"):
             built.metadata.nbgrader.pop("checksum", None)  # by which nbgrader would give it 0

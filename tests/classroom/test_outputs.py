@@ -1,13 +1,14 @@
 """What a run leaves: credit that is right, every figure, and text that stays text."""
 
 import base64
+import json
 import random
 import sys
 from pathlib import Path
 
 import psutil
 import pytest
-from classroom_kit import NEEDS_NBGRADER, filled, grade, graded, save, small_master
+from classroom_kit import NEEDS_NBGRADER, cell, filled, grade, graded, save, small_master
 
 pytest.importorskip("nbgrader", reason=NEEDS_NBGRADER)
 
@@ -24,6 +25,8 @@ from delib.classroom import execution, outputs
 from delib.classroom.gradebook import _box
 from delib.classroom.markup import attach_pictures, to_html
 from delib.classroom.masters import load_master
+from delib.classroom.reading import read_cells
+from delib.classroom.repair import repair
 
 CREDIT = [  # a test's last line, its points out of 4, and whether it is flagged
     ("np.int64(0)", 0, False),
@@ -107,11 +110,25 @@ def test_points_lost_for_want_of_a_package_or_file_are_flagged(tmp_path, start, 
     assert [named in flag for flag in flags] == ([True] if named else [])
 
 
-def test_points_lost_for_a_name_defined_inside_a_test_are_flagged(tmp_path):
-    test = graded("code", "first", "assert sqrt(4) == 2", points=1)
-    test.metadata.typed = f"from math import sqrt\n{test.source}"
-    (flag,) = run([test], tmp_path)
-    assert "'sqrt' is not defined" in flag
+@pytest.mark.parametrize(
+    ("added", "passes", "flagged"),
+    [
+        ("from math import (\n    sqrt,\n)\nrows = []", True, False),
+        ("def sqrt(x): return x**0.5", False, True),
+        ("print(rows)", False, False),
+    ],
+)
+def test_what_was_added_to_a_given_cell_is_imported_or_flagged(
+    tmp_path, added, passes, flagged
+):
+    own = small_master()
+    own.cells[:0] = [v4.new_code_cell("rows = [9, 4]"), graded("code", "given", "del rows[0]")]
+    master = load_master(save(own, tmp_path / "sums.ipynb"))
+    answer = "def double(x): return sqrt(*rows) * x"
+    work = filled(master, double=answer, given=f"del rows[0]\n{added}")
+    notebook = repair(read_cells(json.dumps(work).encode()), master).notebook
+    flags = execution.execute(notebook, tmp_path, 60)[1]
+    assert (not cell(notebook, "double-test").outputs, bool(flags)) == (passes, flagged)
 
 
 @pytest.mark.slow

@@ -151,20 +151,6 @@ def test_prose_in_the_comments_above_a_blank_answer_waits_for_the_teacher(master
     assert "It is so because" in result.notes[0]
 
 
-def test_an_import_added_to_a_given_cell_counts_and_a_changed_value_does_not(tmp_path):
-    own = small_master()
-    own.cells.insert(1, graded("code", "given", "import math\nLIMIT = 3"))
-    master = load_master(save(own, tmp_path / "sums.ipynb"))
-    edited = "import math\nfrom operator import mul\nLIMIT = 99"
-    result = mend(
-        filled(master, given=edited, square="def square(x): return mul(x, x)"), master
-    )
-    names = {}
-    for each in result.notebook.cells:
-        exec(each.source if each.cell_type == "code" else "", names)
-    assert (names["square"](5), names["LIMIT"], result.flags) == (25, 3, [])
-
-
 def test_a_question_that_was_skipped_gets_0_without_remark(master):
     result = mend(filled(master, {"double": DOUBLE}), master)
     assert determine_grade(cell(result.notebook, "why"))[0] == 0
