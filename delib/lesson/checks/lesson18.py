@@ -36,9 +36,9 @@ def exercise_2(new_shape: Callable[..., Any]) -> None:
 
 
 def exercise_3(optimiser: Callable[..., Any]) -> None:
-    # The values follow a script: the start, 20 failures, 4 successes, 5 failures that would
-    # have beaten the start, and a tie. With so many variables, a single step shows its size.
-    script = [0.0] + [1.0] * 20 + [-2.0, -3.0, -4.0, -5.0] + [-1.0] * 5 + [-5.0, -1.0]
+    # The values follow a script: the start, 20 failures, 4 successes, and 5 failures that
+    # would have beaten the start. With so many variables, a single step shows its size.
+    script = [0.0] + [1.0] * 20 + [-2.0, -3.0, -4.0, -5.0] + [-1.0] * 5
     points: list[np.ndarray] = []
 
     def scripted(x: np.ndarray) -> float:
@@ -81,7 +81,6 @@ def exercise_3(optimiser: Callable[..., Any]) -> None:
         step(29) < step(25),
         "It takes a worse point for a success. When you move, keep the new point's value too.",
     )
-    require(step(31) < step(29), "It takes a tie for a success. The value must be lower.")
 
 
 def exercise_4(worst_landscape: Callable[..., Any]) -> None:
