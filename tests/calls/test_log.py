@@ -53,6 +53,7 @@ def log(tmp_path):
 
 
 @pytest.mark.parametrize("case", [*BY_NAME, "auto", "polish", "own", "noisy"])
+@pytest.mark.slow
 def test_a_killed_run_resumes_exactly_and_pays_only_for_the_rest(case, log):
     paid = 347 if case == "polish" else 137  # the polish begins after 340
     command = [sys.executable, doomed.__file__, case, log]

@@ -153,9 +153,8 @@ def test_lazy_and_nearly_right_answers_fail_with_a_message(master, place):
             judge(master, place, source)
 
 
-@pytest.mark.parametrize(
-    ("others", "seed"), [("blank", 0), pytest.param("wrong", 1, marks=pytest.mark.slow)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("others", "seed"), [("blank", 0), ("wrong", 1)])
 @pytest.mark.parametrize(("master", "place"), TESTS)
 def test_other_sound_methods_pass_alone(master, place, others, seed, capsys):
     for source in OTHERS[grade_id(master.solved.cells[place])]["right"]:

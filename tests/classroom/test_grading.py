@@ -134,6 +134,7 @@ def test_no_file_gets_a_name_that_windows_reserves(mishaps):
     assert "grades-feedback/con-2.html" in [row["feedback"] for row in mishaps[1].values()]
 
 
+@pytest.mark.slow
 def test_cells_that_will_not_stop_fail_alone(tmp_path, monkeypatch):
     monkeypatch.setattr(execution, "GRACE", 1.0)
     monkeypatch.setattr(execution, "MAX_MEMORY", 250 * 2**20)
@@ -240,6 +241,7 @@ def test_an_interrupted_run_resumes_and_a_crash_stops_nobody(master, tmp_path, m
     assert "Bo</p>" in (tmp_path / rows["Bo"]["feedback"]).read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_partial_credit_tasks_data_files_and_a_failing_master(tmp_path, capsys):
     notebook = small_master()
     notebook.cells += [

@@ -104,6 +104,7 @@ def test_a_tests_value_is_read_or_flagged_whatever_the_student_set(tmp_path):
         ("import no_such_package", "assert True", None),
     ],
 )
+@pytest.mark.slow
 def test_points_lost_for_want_of_a_package_or_file_are_flagged(tmp_path, start, test, named):
     tests = [graded("code", name, test, points=1) for name in ("first", "second")]
     flags = run([v4.new_code_cell(start), *tests], tmp_path)
@@ -118,6 +119,7 @@ def test_points_lost_for_want_of_a_package_or_file_are_flagged(tmp_path, start, 
         ("print(rows)", False, False),
     ],
 )
+@pytest.mark.slow
 def test_what_was_added_to_a_given_cell_is_imported_or_flagged(
     tmp_path, added, passes, flagged
 ):

@@ -29,6 +29,7 @@ def write(path, source):
     return str(path)
 
 
+@pytest.mark.slow
 def test_a_saved_lesson_keeps_the_widgets_picture_and_no_progress_bar(tmp_path, capsys):
     path = write(tmp_path / "leçon 1.ipynb", LESSON)
     assert refresh.main([path, path]) == 0
@@ -87,6 +88,7 @@ def test_an_endless_answer_is_stopped_with_a_message(answer, seconds, capsys, mo
     time.sleep(0.3)  # and nothing is raised afterwards
 
 
+@pytest.mark.slow
 def test_a_long_exercise_cell_says_how_to_stop_it(tmp_path):
     sources = [
         "import time\nfrom delib.lesson import check, patience\npatience.REMINDER = 0.1",

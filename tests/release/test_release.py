@@ -56,6 +56,7 @@ print(len(calls))
 """
 
 
+@pytest.mark.slow
 def test_a_students_copy_of_a_lesson_runs_and_follows_its_sliders(tmp_path):
     lesson = nbformat.read(HERE / "lesson-01.ipynb", 4)
     (widget,) = (cell for cell in lesson.cells if "\nexplore(" in cell.source)
@@ -90,11 +91,13 @@ def grade(folder, name, *options):
     return row
 
 
+@pytest.mark.slow
 def test_a_released_handout_earns_its_points(classroom):
     row = grade(classroom, "afresh.csv")
     assert (row["student"], row["total"], row["unmarked"]) == ("Ana", "65", "3")
 
 
+@pytest.mark.slow
 def test_a_released_grading_folder_keeps_its_mark(classroom):
     row = grade(classroom, "grades.csv", "--rerun")
     assert (row["q3-written"], row["total"], row["unmarked"]) == ("9.5", "74.5", "2")
