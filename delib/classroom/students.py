@@ -32,9 +32,7 @@ class Student:
     site: str = ""
     keys: list[str] = field(default_factory=list)
     source: str = ""  # the download that the graded work came from
-    when: str = (
-        ""  # the site's date or number for that work, or for later work that it overrules
-    )
+    when: str = ""  # the site's date or number for that work, or for what it overruled
     attempts: int = 1
     upload: str = ""  # the site's part of the name of the graded file
     work: list[str] = field(default_factory=list)  # digests of the files, and of the answers

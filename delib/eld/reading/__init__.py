@@ -15,19 +15,19 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from delib.eld.headings import TIMES_TEN, plain
+from delib.eld.headings import plain
 from delib.eld.reading import costs, limits
-from delib.eld.reading.columns import COSTS, LIMITS, OTHER_UNITS, Choices, Columns
+from delib.eld.reading.columns import COSTS, LIMITS, Choices, Columns
 from delib.eld.reading.costs import QUADRATICS
 from delib.eld.reading.losses import read_losses
 from delib.eld.reading.matpower import Case
 from delib.eld.system import Array, System
-from delib.tables.grids import Cell, Row
-from delib.tables.layout import has_numbers, quoted, text_of
+from delib.tables.grids import Cell
+from delib.tables.layout import quoted, text_of
 from delib.tables.table import shown
 from delib.tables.values import readings
 
-__all__ = ["read", "read_demand", "TIMES_TEN", "OTHER_UNITS", "Row", "has_numbers"]
+__all__ = ["read", "read_demand"]
 
 PART = re.compile(r"fuel.?(type|no)?|(segment|block|piece|band).?(no)?")
 
