@@ -101,7 +101,7 @@ def publish(
         for row in rows:
             # A row keeps its id when it changes hands, but a page must not bear another's name.
             name = row.student.id
-            if not name.startswith(new_id(row.student, set())):
+            if not f"{name}-".startswith(f"{new_id(row.student, set())}-"):
                 name = new_id(row.student, ids)
             for upload, content in _uploads(row, f"{name}.html", roster).items():
                 archive.writestr(zipfile.ZipInfo(upload), content, zipfile.ZIP_DEFLATED, 1)
