@@ -207,7 +207,11 @@ def test_a_released_handout_has_the_same_cells_and_points(name, release):
 @pytest.mark.parametrize("name", MASTERS)
 def test_a_released_handout_earns_its_points_from_either_master(name, release, tmp_path):
     old = load_master(release / "masters" / f"{name}.ipynb")
-    answers = {key: text for key, text in solutions(old).items() if key.endswith("-code")}
+    answers = {  # a long comment would be taken for the written answer under it
+        key: re.sub(r"(?m)^ *# .*", "", text)
+        for key, text in solutions(old).items()
+        if key.endswith("-code")
+    }
     save(filled(old, answers), tmp_path / "in" / "Solved.ipynb")
     points = sum(old.points[grade_id(cell)] for cell in old.solved.cells if is_test(cell))
     for master in (old.path, name):  # the same grading folder serves both
