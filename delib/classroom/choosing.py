@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import PurePosixPath
 
 from nbformat import NotebookNode
@@ -25,7 +26,7 @@ class Work:
     file: str = ""
     repaired: Repaired | None = None
 
-    @property
+    @cached_property
     def digests(self) -> list[str]:
         """Two ways to know this work again: by all its files, and by its answers."""
         answers = [answers_digest(self.repaired.notebook)] if self.repaired else []

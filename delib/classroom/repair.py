@@ -29,8 +29,11 @@ class Repaired:
     notes: list[str] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     answered: int = 0
-    unlike: bool = False  # most of the assignment's text is not there
     alien: bool = False  # it has graded cells that the master has not
+
+    @property
+    def unlike(self) -> bool:
+        return UNLIKE in self.flags
 
 
 def repair(cells: list[Cell], master: Master) -> Repaired | None:
@@ -44,7 +47,6 @@ def repair(cells: list[Cell], master: Master) -> Repaired | None:
 
     given = {_plain(cell.source) for cell in released if not is_solution(cell)}
     if len(given & {_plain(cell["source"]) for cell in cells}) < len(given) / 2:
-        result.unlike = True
         result.flags.append(UNLIKE)
     names = {grade_id(model) for model in released}
     result.alien = any(cell["grade_id"] not in names for cell in cells if cell["grade_id"])
@@ -238,12 +240,14 @@ def _look_elsewhere(cells: list[Cell], released: list[NotebookNode], result: Rep
 
 def _comments_above(cells: list[Cell], answers: Collection[int]) -> list[Cell]:
     """The last answer among `cells`, if it is code with enough comments to be prose as well."""
-    for cell in [cell for cell in cells if cell["place"] in answers][-1:]:
-        comments = [line for line in cell["added"] if line.lstrip().startswith("#")]
-        if cell["kind"] == "code" and len(" ".join(comments).split()) >= 10:
-            cell["added"] = comments
-            return [cell]
-    return []
+    above = next((cell for cell in reversed(cells) if cell["place"] in answers), None)
+    if above is None or above["kind"] != "code":
+        return []
+    comments = [line for line in above["added"] if line.lstrip().startswith("#")]
+    if len(" ".join(comments).split()) < 10:
+        return []
+    above["added"] = comments  # which the note quotes
+    return [above]
 
 
 def _reworded(source: str, other: str) -> bool:

@@ -1,6 +1,5 @@
 """Whose work it is and which version counts, in one download and from run to run."""
 
-import contextlib
 import random
 import shutil
 import zipfile
@@ -204,16 +203,11 @@ def test_a_dropped_row_returns_with_its_mark_and_lends_nobody_its_name(hand_in, 
     assert hand_in.rows["a"]["why"] == "3"
 
 
-def test_an_interrupted_rerun_is_finished_by_a_plain_run(hand_in, monkeypatch, capsys):
+def test_an_interrupted_rerun_is_finished_by_a_plain_run(hand_in, master, tmp_path, capsys):
     hand_in("in", {"Student A.ipynb": RIGHT})
-    with (
-        monkeypatch.context() as patched,
-        contextlib.suppress(KeyboardInterrupt, AssertionError),
-    ):
-        patched.setattr(
-            "delib.classroom.grading._run", mock.Mock(side_effect=KeyboardInterrupt)
-        )
-        hand_in("in", None, "--rerun")
+    command = ["grade", master.path, tmp_path / "in", "--out", tmp_path / "grades.csv"]
+    with mock.patch("delib.classroom.grading._run", side_effect=KeyboardInterrupt):
+        assert main([*map(str, command), "--rerun"]) == 130
     capsys.readouterr()
     hand_in("in")
     assert "1 of them graded now" in capsys.readouterr().out
