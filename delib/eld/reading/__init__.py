@@ -29,6 +29,7 @@ from delib.tables.values import readings
 
 __all__ = ["read", "read_demand"]
 
+LABELS = (None, "name", "unit", "number")  # the keys of a column that may name the units
 PART = re.compile(r"fuel.?(type|no)?|(segment|block|piece|band).?(no)?")
 
 
@@ -106,7 +107,7 @@ def read_units(table: Columns, quadratic: str | None, started: bool) -> dict:
     """Return the arguments of `within_ramps`. A unit that is off keeps its place, at 0 MW."""
     if "name" not in table.given and (comment := table.table.commented()):
         remedy = "Remove the row."
-        if table.table.keys[0] in (None, "name", "unit", "number"):
+        if table.table.keys[0] in LABELS:
             option = table.option(f"name={table.word(0) or 'HEADING'}")
             remedy += f" If the mark is part of a name, add {option}"
         raise ValueError(f"{table.table.place}, {comment} {remedy}")
@@ -178,7 +179,7 @@ def refuse_fuels(table: Columns, low: Array, high: Array) -> None:
     headings, keys, rows = table.table.headings, table.table.keys, table.table.rows
     j = next((keys.index(key) for key in ("name", "unit") if key in table), 0)
     unnamed = keys[j] is None and table.has_numbers(j)  # such as a first column of buses
-    if unnamed or "name" in table.given or keys[j] not in (None, "name", "unit", "number"):
+    if unnamed or "name" in table.given or keys[j] not in LABELS:
         return
     fuels = [k for k, h in enumerate(headings) if keys[j] and PART.fullmatch(plain(h))]
     shared = ""

@@ -142,7 +142,9 @@ def read_ramps(columns: Columns, high: Array, started: bool) -> dict[str, Array]
                 f"{columns.where}, column {columns.shown(key)}: this ramp limit {cause}. Give "
                 "the MW that a unit can move in one step, with (MW) as the heading's unit."
             )
-        found[way] = columns.numbers(key, way.replace("_", " "), dash=np.inf)
+        columns.use(key, way.replace("_", " "))
+        columns.check_unit(key)  # only now, or MW/10min would be called a power of ten
+        found[way] = step
     columns.notes.append("The limits are narrowed to what the ramps allow in one hour.")
     return found
 
