@@ -3,6 +3,7 @@
 This guards against accidents. It is no sandbox: the code runs with the teacher's rights.
 """
 
+import ast
 import contextlib
 import os
 import re
@@ -15,6 +16,7 @@ from queue import Empty
 from typing import Any
 
 import psutil
+from IPython.core.inputtransformer2 import TransformerManager
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 from nbformat import NotebookNode
@@ -29,7 +31,6 @@ GRACE = 5.0  # seconds that an interrupted cell has to stop
 CELL_LIMITS = 10  # a notebook may take this many times the limit for one cell
 # Of a package or a file, which the student's computer may have had.
 ABSENT = ("ModuleNotFoundError", "ImportError", "FileNotFoundError", "OSError")
-IMPORT = re.compile(r"^(?:import [^;\n]+|from \S+ import (?:\([^)]*\)|[^;\n]+))", re.MULTILINE)
 WORD = re.compile(r"\w+")
 STOP = threading.Event()  # while it is set, a run in any thread ends as if by Ctrl-C
 
@@ -79,7 +80,8 @@ def execute(
 
     A cell that hangs or kills the kernel fails alone: the cells that had finished are run
     again in a new kernel if need be, and the rest follow. Of what the student `typed` into a
-    given cell, only the imports run, since they do no harm by running twice.
+    given cell, only the imports run, since they do no harm by running twice. In a test not
+    even they do, as one could replace the answer.
     """
     notes: list[str] = []
     flags: list[str] = []
@@ -108,9 +110,11 @@ def execute(
             else:
                 typed = cell.metadata.get("typed", "")
                 not_run |= set(WORD.findall(typed)) - set(WORD.findall(cell.source))
-                for statement in IMPORT.findall(typed):
-                    if kernel.usable and not kernel.run(statement, Outputs(), timeout):
+                for statement in _added_imports(cell):
+                    tried = Outputs()
+                    if kernel.usable and not kernel.run(statement, tried, timeout):
                         finished.append(statement)
+                    lacking = lacking or _lack(name, tried.error, not_run)
                 if is_test(cell):
                     kernel.prepare(PLAIN_VALUE)
                 trouble = kernel.run(cell.source, outputs, timeout)
@@ -119,8 +123,7 @@ def execute(
                 outputs.fail("Stopped", f"This cell {trouble}.")
             else:
                 finished.append(cell.source)
-            if outputs.error and _is_absent(outputs.error, not_run) and not lacking:
-                lacking = f"{name} needs what is not here ({outputs.error.evalue[:100]})"
+            lacking = lacking or _lack(name, outputs.error, not_run)
             if outputs.error and is_test(cell) and lacking and lacking not in flags:
                 flags.append(lacking)
             if outputs.cut:
@@ -138,10 +141,34 @@ def execute(
     return notes, flags + _gather_pictures(notebook, folder)
 
 
-def _is_absent(error: NotebookNode, not_run: set[str]) -> bool:
-    """Whether an error asks for a package, a file, or a name from code that was not run."""
+def _added_imports(cell: NotebookNode) -> list[str]:
+    if "typed" not in cell.metadata or is_test(cell):
+        return []
+    given = _imports(cell.source)
+    return [statement for statement in _imports(cell.metadata.typed) if statement not in given]
+
+
+def _imports(source: str) -> list[str]:
+    """A cell's imports, each with any `try` or `if` that guards it."""
+    try:
+        statements = ast.parse(TransformerManager().transform_cell(source)).body
+    except (SyntaxError, ValueError):
+        return []
+    return [
+        ast.unparse(statement)
+        for statement in statements
+        if isinstance(statement, ast.Import | ast.ImportFrom | ast.Try | ast.If)
+        and any(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.walk(statement))
+    ]
+
+
+def _lack(name: str, error: NotebookNode | None, not_run: set[str]) -> str:
+    """Say so if an error asks for a package, a file, or a name from code that was not run."""
+    if not error:
+        return ""
     undefined = re.findall(r"^name '(\w+)'", error.evalue) if error.ename == "NameError" else []
-    return error.ename in ABSENT or not not_run.isdisjoint(undefined)
+    absent = error.ename in ABSENT or not not_run.isdisjoint(undefined)
+    return f"{name} needs what is not here ({error.evalue[:100]})" if absent else ""
 
 
 def _gather_pictures(notebook: NotebookNode, folder: Path) -> list[str]:

@@ -263,7 +263,9 @@ def _build(cell: Cell, master: Master) -> NotebookNode:
     if model is not None and grade_id(model):
         built = copy.deepcopy(model)
         if not is_solution(model):
-            if cell["added"] and model.cell_type == "code":
+            given = master.released.cells[cell["place"]].source
+            added = set(_plain(cell["source"]).splitlines()) - set(_plain(given).splitlines())
+            if added and model.cell_type == "code":
                 built.metadata.typed = cell["source"]  # to show, and to take imports from
             return built
         if cell.get("elsewhere"):

@@ -115,6 +115,14 @@ def test_points_lost_for_want_of_a_package_or_file_are_flagged(tmp_path, start, 
     ("added", "passes", "flagged"),
     [
         ("from math import (\n    sqrt,\n)\nrows = []", True, False),
+        ("from math import sqrt", True, False),  # a line that the handout has elsewhere
+        ("%precision 3\nimport os; from math import pi, \\\n    sqrt", True, False),
+        (
+            "try: from absent import sqrt\nexcept ImportError: from math import sqrt",
+            True,
+            False,
+        ),
+        ("from absent import *", False, True),
         ("def sqrt(x): return x**0.5", False, True),
         ("print(rows)", False, False),
     ],
@@ -125,12 +133,23 @@ def test_what_was_added_to_a_given_cell_is_imported_or_flagged(
 ):
     own = small_master()
     own.cells[:0] = [v4.new_code_cell("rows = [9, 4]"), graded("code", "given", "del rows[0]")]
+    own.cells.append(v4.new_code_cell("from math import sqrt"))
     master = load_master(save(own, tmp_path / "sums.ipynb"))
     answer = "def double(x): return sqrt(*rows) * x"
     work = filled(master, double=answer, given=f"del rows[0]\n{added}")
     notebook = repair(read_cells(json.dumps(work).encode()), master).notebook
     flags = execution.execute(notebook, tmp_path, 60)[1]
     assert (not cell(notebook, "double-test").outputs, bool(flags)) == (passes, flagged)
+    assert any("'absent'" in flag for flag in flags) == added.startswith("from absent")
+
+
+@pytest.mark.parametrize(("name", "flagged"), [("root", False), ("sqrt", True)])
+def test_an_import_typed_into_a_test_is_not_run(tmp_path, name, flagged):
+    test = graded("code", "first", "assert root(4) == 2", points=1)
+    test.metadata.typed = f"from math import sqrt as {name}\n{test.source}"
+    answer = "def root(x): return sqrt(x)" if flagged else "root = abs"
+    flags = run([v4.new_code_cell(answer), test], tmp_path)
+    assert (test.outputs[0].output_type, bool(flags)) == ("error", flagged)
 
 
 @pytest.mark.slow
