@@ -156,7 +156,8 @@ def headers(head: list[Row], recognise: Recogniser) -> Iterator[Header]:
                 map(str, row.cells), map(str, below[0].cells), fillvalue=""
             ):
                 # Ramp stands over both Up and Down, but a unit alone does not name a column.
-                wide = top or (wide if low and not UNIT.search(low) else "")
+                first = re.split(r"[\s(\[,_]", low)[0]
+                wide = top or (wide if first and not UNIT.search(first) else "")
                 texts.append(next(filter(recognise, (f"{wide} {low}", low, top)), low or top))
             joined = [recognise(text) for text in texts]
             if len(set(joined) - {None}) > len(set(keys) - {None}) > 0:
@@ -165,7 +166,7 @@ def headers(head: list[Row], recognise: Recogniser) -> Iterator[Header]:
 
 def is_upper_half(row: Row, under: Row) -> bool:
     """Could these two rows be one header? A title, or a setting with its value, cannot."""
-    title = not any(row.cells[1:]) and str(under.cells[0])[:1] not in "(["
+    title = not any(row.cells[1:]) and not str(under.cells[0]).startswith(("(", "["))
     return not title and not row.spans and not has_numbers([row, under])
 
 

@@ -281,10 +281,24 @@ def test_every_other_row_is_quoted_and_reaches_the_last_line(read, line, separat
         assert line[:4] in named
 
 
-def test_a_wide_heading_names_the_columns_under_it(read):
-    head = "name,Pmin,Pmax,Cost,,,P0,Ramp rate (MW/h),\n,,,a,b,c,,Up,Down\n"
+@pytest.mark.parametrize(
+    ("wide", "unit"), [(" rate (MW/h)", ""), ("", " (MW/h)"), ("", "[MW/h]"), ("", " MW/h")]
+)
+def test_a_wide_heading_names_the_columns_under_it(read, wide, unit):
+    head = f"name,Pmin,Pmax,Cost,,,P0,Ramp{wide},\n,,,a,b,c,,Up{unit},Down{unit}\n"
     system = read(head + "".join(f"{row},100,30,10\n" for row in ROWS))
     assert (set(system.p_min), set(system.p_max), system.ignored) == ({90}, {130}, ())
+
+
+def test_a_fuel_price_under_a_wide_heading_is_used(read):
+    text = "name,Fuel,,Pmax,Pmin,b\n,type,price ($/MBtu),MW,MW,MBtu/MWh\nAlder,coal,2,250,0,8"
+    assert read(text).b.tolist() == [16]
+
+
+@pytest.mark.parametrize("title", ["Fuel cost", "Generators (power in kW)"])
+def test_a_title_over_an_unnamed_index_is_only_named(read, title):
+    system = read(f"{title},,,,,\n" + fleet(head=",Pmin,Pmax,a,b,c"))
+    assert (system.b.tolist(), system.ignored) == ([9, 6, 11], (f"row 1: {title}",))
 
 
 def test_units_in_pasted_text_are_used_or_else_named(read):
@@ -293,7 +307,10 @@ def test_units_in_pasted_text_are_used_or_else_named(read):
     assert read(text("(MW) (MW) (MBtu/MWh) ($/MBtu)")).b.tolist() == [16, 12]
     with pytest.raises(ValueError, match="'Pmin'.*'kw'"):
         read(text("(kW) (kW) ($/kWh) ($/MBtu)"))
-    for unsure in "(kW) (kW)", "MW MW $/MWh $/MBtu", "(no.) (MW) (MW) ($/MWh)":
+    for small in "(kW) (kW)", "kW kW $/kWh $/MBtu":
+        with pytest.raises(ValueError, match="row 2: the unit 'kw'"):
+            read(text(small))
+    for unsure in "(MW) (kW)", "MW MW $/MWh $/MBtu", "(no.) (MW) (MW) ($/MWh)":
         assert read(text(unsure)).ignored == (f"row 2: {unsure}",)
 
 
@@ -363,6 +380,9 @@ def test_no_fleet_is_read_backwards(read, seed):
         MATRIX.replace(",", "  ") + "B0 = 1e-3 0 -2e-3\nB00 = 0.5",
         MATRIX + "B0 = [1e-3 0 -2e-3]\nB00 = 0.5",
         f"B = [{MATRIX.replace(',', ' ')}];\nB0 = [1e-3, 0, -2e-3];\nB00 = [0.5];",
+        f"Bij = [{MATRIX.replace(',', ' ')}];\nB0 = [1e-3 0 -2e-3];\nB00 = 0.5",
+        f"Losses of units 1 2\n{MATRIX}B0,1e-3,0,-2e-3\nB00,0.5\nTable 4.1",
+        f"2024-03-01 14:30\nBij = [{MATRIX}];\nB0 = [1e-3,0,-2e-3];\nB00 (MW) = 0.5",
         f"Table 4.1\n{MATRIX}B0,1e-3,0,-2e-3\nB00 0.5",
         f"N = 3\n{MATRIX}B0,1e-3,0,-2e-3\nB00:0.5",
         pd.DataFrame(B).to_csv() + "B0,1e-3,0,-2e-3\nB00,0.5",
@@ -385,6 +405,12 @@ def test_ways_to_write_a_matrix(read, text):
         (MATRIX + "B00 = [0.5 MW]", "B00 is named, but"),
         (MATRIX + "B00,0.5,1,2", "labelled 'B00'"),
         ("B (x 10^-2)\n" + MATRIX, "power of ten"),
+        (MATRIX + "B0^T = [1e-3 0 -2e-3]", r"row 4: it is labelled 'B0\^T'"),
+        (MATRIX + "Linear terms: 1e-3 0 -2e-3", "row 4: it is labelled 'Linear terms'"),
+        (MATRIX + "constant = 0.5", "row 4: it is labelled 'constant'"),
+        (MATRIX + "Constant: 0.5", "row 4: it is labelled 'Constant'"),
+        (MATRIX + "B00 = - 0.5", "B00 is named, but"),
+        (MATRIX + "B0 = 1e-3*[1 0 -2]", "B0 is named, but"),
         (MATRIX + "Sbase,10", "row 4: it is labelled 'Sbase'"),
         (MATRIX + "Demand\n1.5", "row 5: it is labelled 'Demand'"),
         (MATRIX + "Pmin,0,0,0", "row 4: it is labelled 'Pmin'"),
@@ -399,6 +425,11 @@ def test_ways_to_write_a_matrix(read, text):
 def test_faulty_matrices(read, text, cause):
     with pytest.raises(ValueError, match=cause):
         read(fleet(), text)
+
+
+def test_a_setting_above_a_matrix_is_named(read):
+    system = read(fleet(), "Table 4.1\nScale = 0.01\n" + MATRIX)
+    assert system.ignored == ("Scale = 0.01 (with the losses)",)
 
 
 def test_a_sheet_that_is_not_read_is_named(tmp_path):

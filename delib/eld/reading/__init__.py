@@ -233,6 +233,7 @@ def report(table: Columns) -> dict:
     rows = above + table.table.remarks
     ignored += [f"row {row.number}: {shown(text_of(row))[1:-1]}" for row in rows[:3]]
     ignored += [f"and more, to row {row.number}" for row in rows[3:][-1:]]
+    ignored += [f"{shown(text)[1:-1]} (with the losses)" for text in table.unread[:3]]
     if sheets := table.table.other_sheets:
         notes.append(
             f"Ignored sheets: {', '.join(map(shown, sheets))}. "

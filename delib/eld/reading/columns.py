@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from delib.eld.headings import EMISSION, TIMES_TEN, plain, power_of, recognise
 from delib.eld.system import LARGEST, MAX_UNITS, Array
 from delib.tables.grids import Cell, Row
-from delib.tables.layout import find_table, spellings
+from delib.tables.layout import find_table, is_remark, spellings, text_of
 from delib.tables.table import shown
 from delib.tables.values import DASHES, readings
 
@@ -33,6 +33,7 @@ LIMITS = ("Pmax", "p_nom", "capacity")
 OTHER_UNITS = re.compile(
     r"(?<![a-z])([kg]wh?|w(?!/|\. )|mvar|p\.?u|deg(rees?)?|cents?)(?![a-z])|[°%¢]"
 )
+POWER = re.compile(r"(?<![a-z])[kmg]w(?=h?(?![a-z]))")
 TEN = re.compile(r"(?<!\d)10")  # in a column's own heading, even a bare 10 is a scale
 BTU_PER_KWH = re.compile(r"(?<![a-z])btu\s*/\s*kwh")
 QUANTITY = re.compile(r"\W*\d[\d\W]*(to[\d\W]+)?([kmg]w\S*|h|hrs?|hours?|min)?\W*")
@@ -107,6 +108,13 @@ class Columns:
         self.where = f"{table.place}, row {table.header_row}"
         if not table.rows:
             raise ValueError(f"{self.where}: there are no rows under this header.")
+        for row in table.remarks:  # among them is a row of units that could not be placed
+            powers = {*POWER.findall(plain(text_of(row)))}
+            if powers and "mw" not in powers and not is_remark(row, []):
+                raise ValueError(
+                    f"{table.place}, row {row.number}: the unit {min(powers)!r} is not "
+                    "supported. Convert power to MW."
+                )
         self.given = {ROLES[role] for role, _ in self.choices}
         # A sheet may have remarks to the right of its last heading.
         ends = (j + 1 for row in table.rows for j, cell in enumerate(row.cells) if cell != "")
@@ -117,6 +125,7 @@ class Columns:
         self.used: set[int] = set()
         self.roles: list[str] = []  # each says what a column was read as
         self.notes: list[str] = []
+        self.unread: list[str] = []  # what a file of losses sets, such as "Scale = 0.01"
 
         keys = [recognise(heading) for heading in table.headings]
         if "p_nom" not in keys:

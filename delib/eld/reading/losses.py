@@ -14,12 +14,13 @@ from delib.eld.headings import TIMES_TEN, plain
 from delib.eld.reading.columns import Columns
 from delib.eld.system import MAX_UNITS_WITH_LOSSES, Array
 from delib.tables.grids import Cell, Grid, Row, grids
-from delib.tables.layout import is_rule, spellings
+from delib.tables.layout import has_numbers, is_rule, spellings
 from delib.tables.table import Table, shown
 from delib.tables.values import readings
 
 MAX_MEGABYTES = 25
 PER_UNIT = "If they are in per unit, give the base, as in --loss-base 100."
+EQUALS = re.compile(r"=|:(?!\d\d(?![\d.,]))")  # but not the colon of 14:30
 PARTS = re.compile(r"b(?:(?P<B00>[0o]{2})|(?P<B0>i?[0o]i?))(?:vector|constant|coef\w*)?")
 
 
@@ -58,6 +59,7 @@ def read_losses(
         words = f" Took as labels: {', '.join(map(shown, left[:10]))}" if left else ""
         more = " and more" * (len(left) > 10) + "." * bool(left)
         columns.notes.append(f"Read {read} from {losses}.{words}{more}")
+        columns.unread = [w for w in left if re.search(r"\d", "".join(EQUALS.split(w)[1:]))]
         if not np.allclose(B, B.T, rtol=1e-6, atol=0):
             columns.notes.append("Warning: the B matrix is not symmetric. Is a cell mistyped?")
     B, B00 = B / (base or 1), B00 * (base or 1)
@@ -151,13 +153,22 @@ def read_matrix(
     )
 
 
-def unpacked(cell: Cell) -> list[Cell]:
-    """Split what a paper prints, such as B0 = [0.1, 0.2], into a label and numbers."""
+def unpacked(cell: Cell, among_numbers: bool) -> list[Cell]:
+    """Split what a paper prints, such as B0 = [0.1, 0.2], into a label and numbers.
+
+    A strange label with one number, as in N = 3, is a title unless it is `among_numbers`.
+    """
     if isinstance(cell, float) or not re.search(r"[][\s=:,;]", cell) or readings(cell):
         return [] if cell == "" else [cell]
-    pieces = [piece for piece in re.split(r"[][\s=:]|[,;](?!\d)", cell) if piece]
-    labelled = bool(pieces) and (pieces[0] in ("B", "b") or bool(part(pieces[0])))
-    return [*pieces] if all(map(readings, pieces[labelled:])) else [cell]
+    *before, rest = EQUALS.split(cell, maxsplit=1)
+    pieces = [piece for piece in re.split(r"[][\s]|[,;](?!\d)", rest) if piece]
+    label = "".join(before).strip()
+    if not before and pieces and not readings(pieces[0]):
+        label = pieces.pop(0)
+    data = label in ("", "B", "b") or part(label) or pieces[1:] or (before and among_numbers)
+    if not data or not all(map(readings, pieces)):
+        return [cell]
+    return [label, *pieces] if label else [*pieces]
 
 
 def numeric_rows(grid: Grid, n: int) -> tuple[list[Row], list[str], dict[int, str]]:
@@ -167,7 +178,8 @@ def numeric_rows(grid: Grid, n: int) -> tuple[list[Row], list[str], dict[int, st
     leads: dict[int, str] = {}
     lead = ""
     for row in islice(grid.rows, n + 100):
-        cells = [cell for packed in row.cells for cell in unpacked(packed)]
+        among_numbers = bool(rows) or has_numbers([row])
+        cells = [cell for packed in row.cells for cell in unpacked(packed, among_numbers)]
         if not cells or is_rule(row):
             continue
         count = sum(bool(readings(cell)) for cell in cells)
