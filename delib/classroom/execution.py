@@ -108,8 +108,8 @@ def execute(
             if kernel is None or not kernel.usable or time.monotonic() > deadline:
                 trouble = "was not run, as earlier cells took too long or broke the kernel"
             else:
-                typed = cell.metadata.get("typed", "")
-                not_run |= set(WORD.findall(typed)) - set(WORD.findall(cell.source))
+                typed = set(cell.metadata.get("typed", "").splitlines())
+                not_run.update(WORD.findall(" ".join(typed - set(cell.source.splitlines()))))
                 for statement in _added_imports(cell):
                     tried = Outputs()
                     if kernel.usable and not kernel.run(statement, tried, timeout):
@@ -150,10 +150,12 @@ def _added_imports(cell: NotebookNode) -> list[str]:
 
 def _imports(source: str) -> list[str]:
     """A cell's imports, each with any `try` or `if` that guards it."""
+    source = re.sub(r"\A\s*%%.*", "", source)  # such as %%time
     try:
         statements = ast.parse(TransformerManager().transform_cell(source)).body
     except (SyntaxError, ValueError):
-        return []
+        lines = source.splitlines()
+        return [found for line in lines for found in _imports(line)] if lines[1:] else []
     return [
         ast.unparse(statement)
         for statement in statements

@@ -182,7 +182,8 @@ class Course:
             if cell.cell_type == "markdown":  # the interface would obey a student's HTML
                 cell.source = _box(to_html(cell, bool(model and model.source == cell.source)))
             if typed := cell.metadata.get("typed"):
-                run = "It was not run" if is_test(cell) else "Only its imports were run"
+                imports = "Only its imports were run, with any try or if around them"
+                run = "It was not run" if is_test(cell) else imports
                 shown = f"As handed in. {run}:<pre>{html.escape(typed)}</pre>"
                 cells.append(v4.new_markdown_cell(_box(shown, "alert alert-warning")))
             if model and utils.is_solution(model) and is_scored(model):

@@ -122,6 +122,7 @@ def test_points_lost_for_want_of_a_package_or_file_are_flagged(tmp_path, start, 
             True,
             False,
         ),
+        ("from math import sqrt\nthis is no Python", True, False),
         ("from absent import *", False, True),
         ("def sqrt(x): return x**0.5", False, True),
         ("print(rows)", False, False),
@@ -143,9 +144,16 @@ def test_what_was_added_to_a_given_cell_is_imported_or_flagged(
     assert any("'absent'" in flag for flag in flags) == added.startswith("from absent")
 
 
+def test_an_import_under_a_cell_magic_is_run(tmp_path):
+    given = graded("code", "given", "pass")
+    given.metadata.typed = "%%time\nfrom math import (\n    sqrt)\npass"
+    test = graded("code", "first", "assert sqrt(4) == 2", points=1)
+    assert (run([given, test], tmp_path), test.outputs) == ([], [])
+
+
 @pytest.mark.parametrize(("name", "flagged"), [("root", False), ("sqrt", True)])
 def test_an_import_typed_into_a_test_is_not_run(tmp_path, name, flagged):
-    test = graded("code", "first", "assert root(4) == 2", points=1)
+    test = graded("code", "first", "assert root(4) == 2  # as np.sqrt gives", points=1)
     test.metadata.typed = f"from math import sqrt as {name}\n{test.source}"
     answer = "def root(x): return sqrt(x)" if flagged else "root = abs"
     flags = run([v4.new_code_cell(answer), test], tmp_path)
