@@ -307,10 +307,15 @@ def test_units_in_pasted_text_are_used_or_else_named(read):
     assert read(text("(MW) (MW) (MBtu/MWh) ($/MBtu)")).b.tolist() == [16, 12]
     with pytest.raises(ValueError, match="'Pmin'.*'kw'"):
         read(text("(kW) (kW) ($/kWh) ($/MBtu)"))
-    for small in "(kW) (kW)", "kW kW $/kWh $/MBtu":
+    for small in "(kW) (kW)", "kW kW", "kW kW $/kWh $/MBtu":
         with pytest.raises(ValueError, match="row 2: the unit 'kw'"):
             read(text(small))
-    for unsure in "(MW) (kW)", "MW MW $/MWh $/MBtu", "(no.) (MW) (MW) ($/MWh)":
+    for unsure in (
+        "(MW) (kW)",
+        "(Btu/kWh) (kg/kWh)",
+        "MW MW $/MWh $/MBtu",
+        "(no.) (MW) (MW) ($/MWh)",
+    ):
         assert read(text(unsure)).ignored == (f"row 2: {unsure}",)
 
 
@@ -427,9 +432,12 @@ def test_faulty_matrices(read, text, cause):
         read(fleet(), text)
 
 
-def test_a_setting_above_a_matrix_is_named(read):
-    system = read(fleet(), "Table 4.1\nScale = 0.01\n" + MATRIX)
-    assert system.ignored == ("Scale = 0.01 (with the losses)",)
+@pytest.mark.parametrize("text", ["Scale = 0.01", "Multiply by 0.01", "100*B", "Buses: 1 2 5"])
+def test_a_setting_above_a_matrix_is_named(read, text):
+    system = read(fleet(), f"Table 4\n{text}\n{MATRIX}")
+    np.testing.assert_allclose(system.B, B)
+    assert system.ignored == (f"{text} (with the losses)",)
+    assert "and more" in read(fleet(), f"a=1\nc=2\nd=3\n{text}\n{MATRIX}").ignored[-1]
 
 
 def test_a_sheet_that_is_not_read_is_named(tmp_path):

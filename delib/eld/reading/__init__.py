@@ -234,6 +234,7 @@ def report(table: Columns) -> dict:
     ignored += [f"row {row.number}: {shown(text_of(row))[1:-1]}" for row in rows[:3]]
     ignored += [f"and more, to row {row.number}" for row in rows[3:][-1:]]
     ignored += [f"{shown(text)[1:-1]} (with the losses)" for text in table.unread[:3]]
+    ignored += ["and more with the losses"] * bool(table.unread[3:])
     if sheets := table.table.other_sheets:
         notes.append(
             f"Ignored sheets: {', '.join(map(shown, sheets))}. "

@@ -33,7 +33,7 @@ LIMITS = ("Pmax", "p_nom", "capacity")
 OTHER_UNITS = re.compile(
     r"(?<![a-z])([kg]wh?|w(?!/|\. )|mvar|p\.?u|deg(rees?)?|cents?)(?![a-z])|[°%¢]"
 )
-POWER = re.compile(r"(?<![a-z])[kmg]w(?=h?(?![a-z]))")
+POWER = re.compile(r"(?<![a-z/])[kmg]w(?=h?(?![a-z]))")
 TEN = re.compile(r"(?<!\d)10")  # in a column's own heading, even a bare 10 is a scale
 BTU_PER_KWH = re.compile(r"(?<![a-z])btu\s*/\s*kwh")
 QUANTITY = re.compile(r"\W*\d[\d\W]*(to[\d\W]+)?([kmg]w\S*|h|hrs?|hours?|min)?\W*")
@@ -108,11 +108,14 @@ class Columns:
         self.where = f"{table.place}, row {table.header_row}"
         if not table.rows:
             raise ValueError(f"{self.where}: there are no rows under this header.")
-        for row in table.remarks:  # among them is a row of units that could not be placed
-            powers = {*POWER.findall(plain(text_of(row)))}
-            if powers and "mw" not in powers and not is_remark(row, []):
+        # Pasted units may have no place among the columns, or all fall under the first.
+        stray = [(r.number, text_of(r)) for r in table.remarks if not is_remark(r, [])]
+        if table.separator == " " and table.keys[0] in ("name", "unit", "number"):
+            stray.append((table.header_row + 1, table.units[0]))
+        for number, text in stray:
+            if (powers := {*POWER.findall(plain(text))}) and "mw" not in powers:
                 raise ValueError(
-                    f"{table.place}, row {row.number}: the unit {min(powers)!r} is not "
+                    f"{table.place}, row {number}: the unit {min(powers)!r} is not "
                     "supported. Convert power to MW."
                 )
         self.given = {ROLES[role] for role, _ in self.choices}

@@ -21,6 +21,7 @@ from delib.tables.values import readings
 MAX_MEGABYTES = 25
 PER_UNIT = "If they are in per unit, give the base, as in --loss-base 100."
 EQUALS = re.compile(r"=|:(?!\d\d(?![\d.,]))")  # but not the colon of 14:30
+SETTING = re.compile(r"[=:].*\d|\d[.,]\d|\d\s*[*×]")  # unlike a label, such as Bus 1
 PARTS = re.compile(r"b(?:(?P<B00>[0o]{2})|(?P<B0>i?[0o]i?))(?:vector|constant|coef\w*)?")
 
 
@@ -59,7 +60,7 @@ def read_losses(
         words = f" Took as labels: {', '.join(map(shown, left[:10]))}" if left else ""
         more = " and more" * (len(left) > 10) + "." * bool(left)
         columns.notes.append(f"Read {read} from {losses}.{words}{more}")
-        columns.unread = [w for w in left if re.search(r"\d", "".join(EQUALS.split(w)[1:]))]
+        columns.unread = [w for w in left if SETTING.search(w) and w not in names]
         if not np.allclose(B, B.T, rtol=1e-6, atol=0):
             columns.notes.append("Warning: the B matrix is not symmetric. Is a cell mistyped?")
     B, B00 = B / (base or 1), B00 * (base or 1)
@@ -156,7 +157,8 @@ def read_matrix(
 def unpacked(cell: Cell, among_numbers: bool) -> list[Cell]:
     """Split what a paper prints, such as B0 = [0.1, 0.2], into a label and numbers.
 
-    A strange label with one number, as in N = 3, is a title unless it is `among_numbers`.
+    A strange label with one number or with serial numbers, as in N = 3 or Buses: 1, 2, 5, is
+    a title unless it is `among_numbers`.
     """
     if isinstance(cell, float) or not re.search(r"[][\s=:,;]", cell) or readings(cell):
         return [] if cell == "" else [cell]
@@ -165,7 +167,9 @@ def unpacked(cell: Cell, among_numbers: bool) -> list[Cell]:
     label = "".join(before).strip()
     if not before and pieces and not readings(pieces[0]):
         label = pieces.pop(0)
-    data = label in ("", "B", "b") or part(label) or pieces[1:] or (before and among_numbers)
+    serial = not among_numbers and all(re.fullmatch(r"[1-9]\d*", piece) for piece in pieces)
+    strange = not serial if pieces[1:] else bool(before) and among_numbers
+    data = label in ("", "B", "b") or part(label) or strange
     if not data or not all(map(readings, pieces)):
         return [cell]
     return [label, *pieces] if label else [*pieces]
